@@ -1,0 +1,70 @@
+// The one linear system that every step of every method solves.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "base/sparse_matrix.h"
+#include "base/watch.h"
+
+namespace powerlp {
+
+enum class Backend : std::uint8_t { automatic, dense, simplicial, supernodal };
+
+struct LinearOptions {
+  Backend backend = Backend::automatic;
+  // The most threads to use; 0 means all cores. No result depends on it.
+  int threads = 0;
+};
+
+// What the analysis chose and what it will cost.
+struct FactorSummary {
+  std::string backend;
+  std::string ordering;
+  Index dimension = 0;
+  // Columns kept in the factored matrix; 0 means the plain normal equations.
+  Index kept_columns = 0;
+  Count factor_entries = 0;
+  // Floating-point operations of one numeric Cholesky factorisation (n^3 / 3 if dense).
+  double flops = 0;
+  // The modelled time of factor() over that of solve(), from counts alone, for one thread.
+  double factor_to_solve_cost = 1;
+};
+
+// For weights W = diag(weight) > 0 and R = diag(shift) >= 0, solves
+//
+//     -W^-1 dx + A' dy = f
+//         A dx +  R dy = g.
+//
+// Eliminating dx gives the normal equations (A W A' + R) dy = g + A W f. Columns that would fill
+// that matrix are kept instead, which leaves a quasi-definite matrix to factor. A pivot that
+// cancels to rounding level is replaced by a huge one, so a dependent row gets dy = 0.
+// Neither factor() nor solve() allocates.
+class KktSystem {
+ public:
+  // Orders and analyses. `matrix` must outlive the system; it may have no rows or columns, and
+  // empty ones. Throws a std::bad_alloc whose what() gives the size if the factor cannot fit.
+  KktSystem(const SparseMatrix& matrix, const LinearOptions& options, Watch& watch);
+  ~KktSystem();
+  KktSystem(const KktSystem&) = delete;
+  KktSystem& operator=(const KktSystem&) = delete;
+
+  // Returns the number of pivots that were replaced.
+  Index factor(const Vector& weight, const Vector& shift, Watch& watch);
+
+  // One pass through the factor, with no refinement. The outputs must have their sizes already
+  // and must not alias the inputs.
+  void solve(const Vector& f, const Vector& g, Vector& dx, Vector& dy);
+
+  // out = A x and out = A' y, by the fastest kernels for this matrix.
+  void multiply(const Vector& x, Vector& out) const;
+  void multiply_transposed(const Vector& y, Vector& out) const;
+
+  const FactorSummary& summary() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace powerlp

@@ -1,0 +1,32 @@
+// What a caller may choose. The Python layer validates all of it.
+#pragma once
+
+#include <optional>
+
+#include "linalg/kkt_system.h"
+
+namespace powerlp {
+
+enum class Method : std::uint8_t { hybrid, power };
+enum class StepRule : std::uint8_t { constant, variable, two_step, three_step, custom };
+
+// An unset optional takes the method's default.
+struct Options {
+  Method method = Method::hybrid;
+  // The power, early and late. The two are equal unless the user gave a pair.
+  std::optional<double> r_early, r_late;
+  // StepRule::custom calls Hooks::step.
+  std::optional<StepRule> step;
+  std::optional<double> alpha;
+  // In the user's variables.
+  std::optional<Vector> x0;
+  bool center = false;
+  double tolerance = 1e-8;
+  std::optional<Count> max_iterations;
+  double time_limit = kInfinity;
+  bool presolve = true;
+  bool scale = true;
+  LinearOptions linear;
+};
+
+}  // namespace powerlp

@@ -1,0 +1,29 @@
+// A linear program as the user states it.
+#pragma once
+
+#include "base/sparse_matrix.h"
+
+namespace powerlp {
+
+// Minimise cost'x + offset with row_lower <= matrix x <= row_upper and col_lower <= x <= col_upper.
+// An absent bound is an infinity. The matrix stores no zeros.
+struct Model {
+  SparseMatrix matrix;
+  Vector cost;
+  Vector row_lower, row_upper;
+  Vector col_lower, col_upper;
+  double offset = 0;
+
+  Index rows() const { return matrix.rows; }
+  Index cols() const { return matrix.cols(); }
+};
+
+// A primal-dual point of a Model, with cost = matrix' row_duals + reduced_costs up to its error.
+// A positive multiplier belongs to the lower bound and a negative one to the upper bound.
+struct Solution {
+  Vector x;
+  Vector row_duals;
+  Vector reduced_costs;
+};
+
+}  // namespace powerlp

@@ -1,0 +1,35 @@
+// Shrinks a model, and carries a point of the small model back to the original.
+#pragma once
+
+#include <memory>
+
+#include "base/watch.h"
+#include "model/model.h"
+
+namespace powerlp {
+
+// The reductions made, in order, with what each needs to be undone.
+class UndoStack;
+
+struct Presolved {
+  // `infeasible` and `unbounded` (which means: unbounded if feasible at all) are hints. The
+  // caller proves them on the original model, and the other members are then unset.
+  enum class Outcome : std::uint8_t { reduced, infeasible, unbounded };
+  Outcome outcome = Outcome::reduced;
+
+  // Has the original's optimal value, through its offset. May have no rows or no columns.
+  Model model;
+  // The original index of each row and column that is left.
+  IndexVector kept_rows, kept_cols;
+  std::shared_ptr<const UndoStack> undo;
+};
+
+// The model must have no crossed bounds.
+Presolved presolve(const Model& model, Watch& watch);
+
+// Takes any point of `presolved.model`, optimal or not. An interior point with small errors gives
+// one with small errors. If every column with a nonzero reduced cost equals its bound exactly,
+// the same holds of the result.
+Solution postsolve(const Presolved& presolved, const Solution& reduced);
+
+}  // namespace powerlp

@@ -1,0 +1,1 @@
+"""powerlp: linear programming by the primal power affine scaling method."""
