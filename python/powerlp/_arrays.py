@@ -1,0 +1,193 @@
+"""Copies arrays as users hold them into canonical float64 ones, or says what is wrong with them."""
+
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+Vector: TypeAlias = NDArray[np.float64]
+Matrix: TypeAlias = "NDArray[np.float64] | csc_array[np.float64]"
+
+INFINITE_BOUND = 1e20
+MAX_INDEX = 2**31 - 1
+
+
+def is_sparse(value: object) -> bool:
+    """Whether `value` is a SciPy sparse matrix, without paying for SciPy's import."""
+    module = sys.modules.get("scipy.sparse")
+    return module is not None and bool(module.issparse(value))
+
+
+def as_floats(name: str, value: Any) -> NDArray[np.float64]:
+    """Return `value` as a dense float64 array, which may share its memory."""
+    if type(value) is np.ndarray and value.dtype == np.float64:
+        return value
+    if is_sparse(value):
+        return as_sparse(name, value.reshape(1, -1) if value.ndim == 1 else value).toarray()
+    if getattr(value, "_mask", None) is not None and np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries; fill them first")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} is not a rectangular array of numbers") from error
+    if array.dtype == object:
+        return _objects_as_floats(name, array)
+    _require_real(name, array.dtype)
+    return array.astype(np.float64, copy=False)
+
+
+def as_finite_vector(name: str, value: Any, size: int, unit: str) -> Vector:
+    """Return a new vector of `size` finite numbers; `unit` is "row" or "column"."""
+    vector = as_vector(name, value, size, unit)
+    require_finite(name, vector)
+    return vector
+
+
+def as_bounds(name: str, value: Any, size: int, unit: str, *, absent: float) -> Vector:
+    """Return a new vector of bounds, in which `absent` is the infinity that means no bound."""
+    bounds = as_vector(name, value, size, unit)
+    ordinary = np.abs(bounds) < INFINITE_BOUND
+    if ordinary.all():
+        return bounds
+    wrong = ~ordinary & ~(bounds > 0 if absent > 0 else bounds < 0)
+    if wrong.any():
+        index = int(wrong.argmax())
+        fault = "NaN" if np.isnan(bounds[index]) else f"{bounds[index]}, which no value can meet"
+        raise ValueError(f"{name}[{index}] is {fault}; write {absent} for no bound")
+    bounds[~ordinary] = absent
+    return bounds
+
+
+def as_right_side(name: str, value: Any, size: int, unit: str) -> Vector:
+    """Return a new vector of the right-hand sides of equations."""
+    vector = as_finite_vector(name, value, size, unit)
+    huge = np.abs(vector) >= INFINITE_BOUND
+    if huge.any():
+        index = int(huge.argmax())
+        raise ValueError(f"{name}[{index}] is {vector[index]}, which counts as infinite")
+    return vector
+
+
+def as_vector(name: str, value: Any, size: int, unit: str) -> Vector:
+    """Return a new vector of `size` entries from a scalar, a vector, or a single row or column."""
+    array = as_floats(name, value)
+    if array.ndim == 0:
+        return np.full(size, array)
+    if array.size != size or (size and max(array.shape) != size):
+        found = f"length {array.size}" if array.ndim == 1 else f"shape {array.shape}"
+        raise ValueError(f"{name} has {found}, but needs one entry per {unit}, {size} in all")
+    return array.flatten()
+
+
+def require_finite(name: str, array: NDArray[np.float64]) -> None:
+    finite = np.isfinite(array)
+    if not finite.all():
+        place = np.unravel_index(finite.argmin(), array.shape)
+        raise ValueError(f"{_entry(name, place)} is {array[place]}, but must be finite")
+
+
+def as_matrix(name: str, value: Any, cols_if_empty: int) -> Matrix:
+    """Return a finite two-dimensional array, which may share memory, or a new sparse one."""
+    if is_sparse(value):
+        return as_sparse(name, value)
+    array = as_floats(name, value)
+    if array.shape == (0,):
+        array = array.reshape(0, cols_if_empty)
+    _require_matrix_shape(name, array.shape)
+    require_finite(name, array)
+    return array
+
+
+def as_sparse(name: str, matrix: Any) -> csc_array[np.float64]:
+    """Return a new matrix with sorted 32-bit indices, no duplicates and no stored zeros."""
+    from scipy.sparse import csc_array
+
+    _require_matrix_shape(name, matrix.shape)
+    _require_real(name, matrix.dtype)
+    try:
+        copy = _verified_copy(matrix)
+    except (ValueError, TypeError, IndexError, OverflowError) as error:
+        raise ValueError(f"{name} is a corrupt sparse matrix: {error}") from error
+    result: csc_array[np.float64] = csc_array(copy)
+    result.sum_duplicates()
+    result.eliminate_zeros()
+    if result.nnz > MAX_INDEX:
+        raise ValueError(f"{name} has {result.nnz} nonzeros; the most is {MAX_INDEX}")
+    result.indices = result.indices.astype(np.int32, copy=False)
+    result.indptr = result.indptr.astype(np.int32, copy=False)
+    finite = np.isfinite(result.data)
+    if not finite.all():
+        first = int(finite.argmin())
+        place = (result.indices[first], np.searchsorted(result.indptr, first, side="right") - 1)
+        raise ValueError(f"{_entry(name, place)} is {result.data[first]}, but must be finite")
+    return result
+
+
+def _verified_copy(matrix: Any) -> Any:
+    """Copy to float64, so that duplicates add without overflow, and verify the indices.
+
+    SciPy's conversions trust the indices, and write out of bounds if they are wrong.
+    """
+    from scipy import sparse
+
+    if matrix.format == "lil":
+        if len(matrix.rows) != matrix.shape[0] or any(
+            len(cols) != len(values) for cols, values in zip(matrix.rows, matrix.data, strict=True)
+        ):
+            raise ValueError("its lists of indices and values differ in length")
+        matrix = matrix.tocsr()
+    elif matrix.format == "dok":
+        matrix = matrix.tocoo()
+    data = np.array(matrix.data, dtype=np.float64)
+    if matrix.format == "dia":
+        return sparse.dia_array((data, matrix.offsets), shape=matrix.shape, copy=True)
+    if matrix.format == "coo":
+        return sparse.coo_array((data, (matrix.row, matrix.col)), shape=matrix.shape)
+    starts, indices = np.array(matrix.indptr), np.array(matrix.indices)
+    if starts.dtype.kind not in "iu" or indices.dtype.kind not in "iu":
+        raise ValueError("its indices are not integers")
+    if np.any(starts[1:] < starts[:-1]):
+        raise ValueError("indptr decreases")
+    copy = getattr(sparse, f"{matrix.format}_array")((data, indices, starts), shape=matrix.shape)
+    copy.check_format(full_check=True)
+    return copy
+
+
+def _objects_as_floats(name: str, array: NDArray[np.object_]) -> NDArray[np.float64]:
+    result = np.empty(array.shape)
+    for place, entry in np.ndenumerate(array):
+        try:
+            if isinstance(entry, str | bytes | complex | np.complexfloating):
+                raise TypeError
+            result[place] = float(entry)
+        except (TypeError, ValueError):
+            hint = "; write an absent bound as inf or -inf" if entry is None else ""
+            found = repr(entry) if place or entry is None else f"a {type(entry).__name__}"
+            raise TypeError(f"{_entry(name, place)} is {found}, not a real number{hint}") from None
+        except OverflowError:
+            raise ValueError(f"{_entry(name, place)} is too large for a float") from None
+    return result
+
+
+def _require_real(name: str, dtype: np.dtype[Any]) -> None:
+    if dtype.kind not in "biuf":
+        found = {"c": "complex numbers", "U": "text", "S": "text"}.get(dtype.kind, dtype)
+        raise TypeError(f"{name} must hold real numbers, not {found}")
+
+
+def _require_matrix_shape(name: str, shape: tuple[int, ...]) -> None:
+    if len(shape) != 2:
+        raise ValueError(f"{name} must have two dimensions, but has shape {shape}")
+    # The solver gives each inequality a column of its own.
+    if sum(shape) >= MAX_INDEX:
+        raise ValueError(f"{name} has shape {shape}; rows plus columns must be under {MAX_INDEX}")
+
+
+def _entry(name: str, place: tuple[Any, ...]) -> str:
+    return f"{name}[{', '.join(str(index) for index in place)}]" if place else name

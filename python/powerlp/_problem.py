@@ -1,0 +1,222 @@
+"""A linear program as the user states it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from math import inf
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from powerlp import _arrays
+from powerlp._arrays import Matrix, Vector, as_bounds, as_finite_vector
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array, sparray, spmatrix
+
+MatrixLike: TypeAlias = "ArrayLike | sparray[Any, Any] | spmatrix[Any]"
+
+# Up to this many cells, a dense copy is cheaper than a SciPy object whatever the density.
+_SMALL_MATRIX = 10_000
+
+
+class Problem:
+    """A linear program.
+
+    Minimise or maximise ``c @ x + offset`` subject to ``row_lower <= A @ x <= row_upper`` and
+    ``col_lower <= x <= col_upper``.
+
+    The arguments are copied and become attributes of the same names: `A` as a
+    `scipy.sparse.csc_array`, the vectors as float64 arrays, and names as lists. They may be
+    changed later, and are checked again at each solve.
+
+    Parameters
+    ----------
+    c : array_like
+        The cost of each column. Here and in the bounds, a scalar stands for every entry.
+    A : array_like or sparse matrix
+        The constraint matrix. Duplicate entries of a sparse matrix add up.
+    row_lower, row_upper, col_lower, col_upper : array_like
+        The bounds. One of 1e20 or more in size is infinite. A lower bound above its upper bound
+        makes the problem infeasible.
+    offset : float
+        The objective's constant.
+    maximize : bool
+        Whether to maximise.
+    row_names, col_names : iterable of str, optional
+        Distinct names, for files and `Result.by_name`.
+
+    Raises
+    ------
+    ValueError, TypeError
+        For a wrong shape, NaN, or anything but real numbers, naming the argument and the index.
+
+    Examples
+    --------
+    >>> Problem([3, 2], [[1, 1], [1, 3]], row_upper=[4, 6], maximize=True)
+    <Problem: maximize, 2 rows, 2 columns, 4 nonzeros>
+    """
+
+    # A misspelt attribute must fail, not leave the problem silently as it was.
+    __slots__ = (
+        "__weakref__",
+        "_matrix",
+        "c",
+        "col_lower",
+        "col_names",
+        "col_upper",
+        "maximize",
+        "offset",
+        "row_lower",
+        "row_names",
+        "row_upper",
+    )
+
+    def __init__(
+        self,
+        c: ArrayLike,
+        A: MatrixLike,
+        *,
+        row_lower: ArrayLike = -inf,
+        row_upper: ArrayLike = inf,
+        col_lower: ArrayLike = 0.0,
+        col_upper: ArrayLike = inf,
+        offset: float = 0.0,
+        maximize: bool = False,
+        row_names: Iterable[str] | None = None,
+        col_names: Iterable[str] | None = None,
+    ) -> None:
+        costs = _arrays.as_floats("c", c)
+        self._matrix: Matrix = _own_matrix(A, costs.size)
+        rows, cols = self._matrix.shape
+        self.c: Vector = as_finite_vector("c", costs, cols, "column of A")
+        self.row_lower: Vector = as_bounds("row_lower", row_lower, rows, "row of A", absent=-inf)
+        self.row_upper: Vector = as_bounds("row_upper", row_upper, rows, "row of A", absent=inf)
+        self.col_lower: Vector = as_bounds("col_lower", col_lower, cols, "column of A", absent=-inf)
+        self.col_upper: Vector = as_bounds("col_upper", col_upper, cols, "column of A", absent=inf)
+        self.offset: float = _as_offset(offset)
+        self.maximize: bool = as_flag("maximize", maximize)
+        self.row_names: list[str] | None = as_names("row_names", row_names, rows)
+        self.col_names: list[str] | None = as_names("col_names", col_names, cols)
+
+    @classmethod
+    def standard(cls, c: ArrayLike, A: MatrixLike, b: ArrayLike) -> Problem:
+        """Make the problem: minimise ``c @ x`` subject to ``A @ x == b`` and ``x >= 0``.
+
+        Examples
+        --------
+        >>> Problem.standard([1, 2], [[1, 1]], [1])
+        <Problem: minimize, 1 row, 2 columns, 2 nonzeros>
+        """
+        problem = cls(c, A)
+        problem.row_lower = _arrays.as_right_side("b", b, problem._matrix.shape[0], "row of A")
+        problem.row_upper = problem.row_lower.copy()
+        return problem
+
+    @property
+    def A(self) -> csc_array[np.float64]:
+        """The constraint matrix."""
+        if isinstance(self._matrix, np.ndarray):
+            self._matrix = _compress(self._matrix)
+        return self._matrix
+
+    @A.setter
+    def A(self, value: MatrixLike) -> None:
+        self._matrix = _own_matrix(value, self._matrix.shape[1])
+
+    def _checked(self) -> Problem:
+        """Return a canonical copy, since the attributes may have been changed to anything."""
+        return Problem(
+            self.c,
+            self._matrix,
+            row_lower=self.row_lower,
+            row_upper=self.row_upper,
+            col_lower=self.col_lower,
+            col_upper=self.col_upper,
+            offset=self.offset,
+            maximize=self.maximize,
+            row_names=self.row_names,
+            col_names=self.col_names,
+        )
+
+    def __repr__(self) -> str:
+        matrix = self._matrix
+        entries = int(np.count_nonzero(matrix)) if isinstance(matrix, np.ndarray) else matrix.nnz
+        sense = "maximize" if self.maximize else "minimize"
+        return f"<Problem: {sense}, {describe_size(*matrix.shape, entries=entries)}>"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def describe_size(rows: int, cols: int, *, entries: int) -> str:
+    return f"{counted(rows, 'row')}, {counted(cols, 'column')}, {counted(entries, 'nonzero')}"
+
+
+def row_labels(names: Sequence[str] | None, count: int) -> Sequence[str]:
+    """The rows' names, or r0, r1, ... if they have none."""
+    return [f"r{index}" for index in range(count)] if names is None else names
+
+
+def col_labels(names: Sequence[str] | None, count: int) -> Sequence[str]:
+    """The columns' names, or x0, x1, ... if they have none."""
+    return [f"x{index}" for index in range(count)] if names is None else names
+
+
+def as_flag(name: str, value: object) -> bool:
+    if isinstance(value, int | np.bool_ | np.integer) and value in (0, 1):
+        return bool(value)
+    raise TypeError(f"{name} must be True or False, not {value!r}")
+
+
+def as_names(name: str, value: Iterable[str] | None, size: int) -> list[str] | None:
+    if value is None:
+        return None
+    if isinstance(value, str | bytes | set | frozenset) or not isinstance(value, Iterable):
+        raise TypeError(f"{name} must be a sequence of strings, not {type(value).__name__}")
+    names = list(value)
+    if len(names) != size:
+        raise ValueError(f"{name} has length {len(names)}, but A needs {size}")
+    if set(map(type, names)) - {str}:
+        for index, entry in enumerate(names):
+            if not isinstance(entry, str):
+                raise TypeError(f"{name}[{index}] is {entry!r}, not a string")
+        names = [str(entry) for entry in names]
+    if len(set(names)) != size:
+        repeated = Counter(names).most_common(1)[0][0]
+        index = names.index(repeated, names.index(repeated) + 1)
+        raise ValueError(f"{name}[{index}] repeats the name {repeated!r}")
+    return names
+
+
+def _as_offset(value: object) -> float:
+    offset = _arrays.as_floats("offset", value)
+    if offset.ndim:
+        raise ValueError(f"offset must be one number, but has shape {offset.shape}")
+    _arrays.require_finite("offset", offset)
+    return float(offset)
+
+
+def _own_matrix(value: MatrixLike, cols_if_empty: int) -> Matrix:
+    """Copy the matrix. A dense one stays dense, which the core reads, until `A` is asked for."""
+    matrix = _arrays.as_matrix("A", value, cols_if_empty)
+    if not isinstance(matrix, np.ndarray):
+        return matrix
+    if matrix.size <= _SMALL_MATRIX or 2 * np.count_nonzero(matrix) >= matrix.size:
+        return matrix.copy()
+    return _compress(matrix)
+
+
+def _compress(dense: Vector) -> csc_array[np.float64]:
+    """Several times faster than SciPy's conversion, which goes through coordinates."""
+    from scipy.sparse import csc_array
+
+    stored = dense != 0
+    starts = np.concatenate([[0], np.cumsum(stored.sum(axis=0))])
+    if starts[-1] > _arrays.MAX_INDEX:
+        raise ValueError(f"A has {starts[-1]} nonzeros; the most is {_arrays.MAX_INDEX}")
+    rows = np.broadcast_to(np.arange(len(dense), dtype=np.int32), dense.T.shape)[stored.T]
+    return csc_array((dense.T[stored.T], rows, starts.astype(np.int32)), shape=dense.shape)

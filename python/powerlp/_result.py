@@ -1,0 +1,173 @@
+"""The outcome of a solve."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from powerlp._arrays import Vector
+from powerlp._iteration import Iteration
+from powerlp._problem import col_labels, row_labels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_COLUMN_FIELDS = ("x", "reduced_costs", "primal_ray")
+_ROW_FIELDS = ("row_duals", "dual_ray")
+
+
+class Status(str, Enum):
+    """How a solve ended. Each member equals its name in lower case, such as ``"optimal"``."""
+
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    INACCURATE = "inaccurate"
+    ITERATION_LIMIT = "iteration_limit"
+    TIME_LIMIT = "time_limit"
+    INTERRUPTED = "interrupted"
+
+    def __str__(self) -> str:
+        return self.value
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """Which columns and rows sit at a bound in every optimum.
+
+    Attributes
+    ----------
+    cols, rows : ndarray of int8
+        -1 or +1 where every optimum is at the lower or upper bound (-1 if they are equal), else 0.
+    """
+
+    cols: NDArray[np.int8]
+    rows: NDArray[np.int8]
+
+
+@dataclass(eq=False, repr=False)
+class Result:
+    """The outcome of a solve, in the user's variables and sense of the objective.
+
+    Attributes
+    ----------
+    status : Status
+        "optimal", "infeasible" and "unbounded" have been checked on the user's own model.
+    x : ndarray or None
+    objective : float or None
+        The answer, constant included. After a limit or a stall, the best point seen. None if the
+        problem is infeasible or unbounded.
+    row_duals, reduced_costs : ndarray or None
+        The objective's derivative by each active bound: ``c = A.T @ row_duals + reduced_costs``.
+    primal_error, dual_error, gap : float or None
+        The point's relative errors.
+    exact : bool
+        Every column and row with a nonzero multiplier sits on its bound, and the errors are at
+        rounding level.
+    iterations : int
+    seconds : float
+    dual_ray : ndarray or None
+        If infeasible, a y for which the least ``y @ w`` over the row bounds exceeds the greatest
+        ``y @ A @ x`` over the column bounds. None if a lower bound exceeds its upper bound.
+    primal_ray : ndarray or None
+        If unbounded, an improving direction.
+    partition : Partition or None
+    primal_unique, dual_unique, primal_centered, dual_centered : bool or None
+        With ``center=True``: whether each optimal face is one point, and whether it is bounded
+        and so has a center. All five are None where double precision cannot decide the partition.
+    error : Exception or None
+        In `solve_many` only: what this problem raised. The status is then "inaccurate".
+    """
+
+    status: Status
+    x: Vector | None = None
+    objective: float | None = None
+    row_duals: Vector | None = None
+    reduced_costs: Vector | None = None
+    primal_error: float | None = None
+    dual_error: float | None = None
+    gap: float | None = None
+    exact: bool = False
+    iterations: int = 0
+    seconds: float = 0.0
+    dual_ray: Vector | None = None
+    primal_ray: Vector | None = None
+    partition: Partition | None = None
+    primal_unique: bool | None = None
+    dual_unique: bool | None = None
+    primal_centered: bool | None = None
+    dual_centered: bool | None = None
+    error: Exception | None = None
+    # Building the records costs as much as a small solve, so it waits until they are asked for.
+    _history: list[Iteration] | Callable[[], list[Iteration]] = field(default_factory=list)
+    _row_names: Sequence[str] | None = None
+    _col_names: Sequence[str] | None = None
+
+    @property
+    def history(self) -> list[Iteration]:
+        """One record for each step."""
+        if callable(self._history):
+            self._history = self._history()
+        return self._history
+
+    def by_name(self, vector: str = "x") -> dict[str, float]:
+        """Return one of the result's vectors as a dictionary.
+
+        Parameters
+        ----------
+        vector : {"x", "reduced_costs", "primal_ray", "row_duals", "dual_ray"}
+
+        Returns
+        -------
+        dict
+            Keyed by the problem's names; without them, by x0, x1, ... or r0, r1, ...
+
+        Raises
+        ------
+        ValueError
+            If the result has no such vector.
+        """
+        if vector not in _COLUMN_FIELDS + _ROW_FIELDS:
+            choices = ", ".join(map(repr, _COLUMN_FIELDS + _ROW_FIELDS))
+            raise ValueError(f"vector must be one of {choices}, not {vector!r}")
+        values = getattr(self, vector)
+        if values is None:
+            raise ValueError(f"the result has no {vector}: its status is {self.status}")
+        if vector in _ROW_FIELDS:
+            names = row_labels(self._row_names, len(values))
+        else:
+            names = col_labels(self._col_names, len(values))
+        return dict(zip(names, values.tolist(), strict=True))
+
+    def plot(self, path: str | os.PathLike[str] | None = None, ax: Axes | None = None) -> Any:
+        """Draw the gap and the errors by iteration, with steps marked by kind. Needs matplotlib.
+
+        Parameters
+        ----------
+        path : path-like, optional
+            Where to save the picture; the extension chooses the format.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+        """
+        from powerlp._plot import plot_history
+
+        return plot_history(self.history, path=path, ax=ax)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_history": self.history}
+
+    def __repr__(self) -> str:
+        lines = [f"<Result: {self.status}{', exact' if self.exact else ''}"]
+        with np.printoptions(threshold=8, edgeitems=3, linewidth=200):
+            for name in ("objective", "x", "row_duals", "dual_ray", "primal_ray", "iterations"):
+                if (value := getattr(self, name)) is not None:
+                    lines.append(f"  {name:<11}{value}")
+        if self.error is not None:
+            lines.append(f"  {'error':<11}{self.error!r}")
+        return "\n".join([*lines, f"  {'seconds':<11}{self.seconds:.3g}>"])
