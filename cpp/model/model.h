@@ -26,4 +26,12 @@ struct Solution {
   Vector reduced_costs;
 };
 
+// matrix * x.
+Vector row_activity(const Model& model, const Vector& x);
+
+double objective_value(const Model& model, const Vector& x);
+
+// Whether some lower bound exceeds its upper bound, or leaves no finite value.
+bool has_crossed_bounds(const Model& model);
+
 }  // namespace powerlp

@@ -1,0 +1,172 @@
+#include "driver/attempt.h"
+
+#include <cmath>
+#include <stdexcept>
+#include <string>
+
+#include "method/power.h"
+#include "method/primal_dual.h"
+#include "method/start.h"
+
+namespace powerlp {
+namespace {
+
+class ModelReferee final : public Referee {
+ public:
+  ModelReferee(std::shared_ptr<const Reduction> reduction, double tolerance, const Plan& plan,
+               Journal& journal, Answer& answer)
+      : reduction_(std::move(reduction)),
+        tolerance_(tolerance),
+        plan_(plan),
+        journal_(journal),
+        answer_(answer) {}
+
+  void permit_step() override { journal_.permit_step(); }
+
+  void report(Iteration record, const Iterate& point) override {
+    if (plan_.auxiliary) record.kind = "certificate";
+    if (std::isnan(record.objective)) {
+      record.objective = answer_.verdict.objective;
+      record.errors = answer_.verdict.errors;
+    }
+    LazyPoint lazy;
+    if (journal_.hooks().iteration)
+      lazy = [reduction = reduction_, point] { return reduction->recover(point).x; };
+    journal_.record(record, std::move(lazy));
+  }
+
+  Grade offer(const Iterate& point, bool converged) override {
+    const Grade g =
+        answer_.consider(*reduction_->original, reduction_->recover(point), converged, tolerance_);
+    return g;
+  }
+
+ private:
+  std::shared_ptr<const Reduction> reduction_;
+  double tolerance_;
+  const Plan& plan_;
+  Journal& journal_;
+  Answer& answer_;
+};
+
+bool same_matrix(const SparseMatrix& a, const SparseMatrix& b) {
+  return a.rows == b.rows && a.start == b.start && a.index == b.index && a.value == b.value;
+}
+
+void analyse(const Options& options, Journal& journal, Memory& memory) {
+  const SparseMatrix& matrix = memory.reduction->form.matrix;
+  if (!memory.system || !same_matrix(memory.analysed->form.matrix, matrix)) {
+    memory.system.reset();
+    memory.analysed = memory.reduction;
+    memory.system = std::make_unique<KktSystem>(matrix, options.linear, journal.watch());
+  }
+  if (journal.hooks().setup) {
+    journal.hooks().setup({matrix.rows, matrix.cols(), matrix.entries(), memory.system->summary()});
+  }
+}
+
+Iterate guess_from(const Reduction& reduction, const Vector& x) {
+  return reduction.reduce({x, Vector(reduction.original->rows()), Vector(x.size())});
+}
+
+// The user's own point, with the slack of each violated row moved inside.
+Iterate users_start(const Reduction& reduction, const Vector& x0) {
+  const Form& form = reduction.form;
+  Iterate point = guess_from(reduction, x0);
+  for (Index k = 0; k < form.pairs(); ++k) {
+    if (point.slack[k] > 0) continue;
+    const Index j = form.column_of(k);
+    if (form.source[j] >= 0) {
+      throw std::invalid_argument("x0[" + std::to_string(form.source[j]) +
+                                  "] is not strictly inside its bounds, as method=\"power\" needs");
+    }
+    const double range = j < form.boxed ? form.upper[j] - form.lower[j] : kInfinity;
+    const double inside = std::min(1 - point.slack[k], range / 2);
+    point.x[j] += form.sign_of(k) * (inside - point.slack[k]);
+    point.slack[k] = inside;
+    if (j < form.boxed) point.slack[k == j ? form.bounded + j : j] = range - inside;
+  }
+  return point;
+}
+
+bool is_verbatim(const Options& options, const Plan& plan) {
+  return options.method == Method::power && options.x0 && !options.presolve && !options.scale &&
+         !plan.auxiliary;
+}
+
+PowerSettings power_settings(const Options& options, const Plan& plan, const Hooks& hooks) {
+  PowerSettings settings;
+  settings.verbatim = is_verbatim(options, plan);
+  settings.relative = plan.scale;
+  if (!plan.auxiliary) {
+    settings.r_early = options.r_early.value_or(1);
+    settings.r_late = options.r_late.value_or(1);
+    settings.rule = options.step.value_or(StepRule::constant);
+    settings.alpha = options.alpha;
+    settings.custom = hooks.step;
+  }
+  if (plan.auxiliary || (!options.step && !options.alpha)) settings.alpha = 0.9;
+  return settings;
+}
+
+std::unique_ptr<Stepper> make_stepper(const Options& options, const Plan& plan, const Hooks& hooks,
+                                      const Memory& memory, Projector& projector) {
+  const Reduction& reduction = *memory.reduction;
+  const Form& form = reduction.form;
+  const bool has_x0 = options.x0 && !plan.auxiliary;
+  Iterate start;
+  if (plan.warm && memory.optimum) {
+    start = warm_start(form, reduction.reduce(*memory.optimum), 1e-2);
+  } else if (has_x0 && options.method == Method::power) {
+    start = users_start(reduction, *options.x0);
+  } else if (has_x0 && plan.warm) {
+    start = warm_start(form, guess_from(reduction, *options.x0), 1);
+  } else {
+    start = cold_start(form, projector);
+  }
+  if (options.method == Method::hybrid)
+    return std::make_unique<PrimalDual>(form, projector, std::move(start));
+  enter_boxes(form, start);
+  return std::make_unique<PowerMethod>(form, projector, std::move(start),
+                                       power_settings(options, plan, hooks));
+}
+
+Policy policy_for(const Options& options, const Plan& plan) {
+  Policy policy;
+  policy.tolerance = options.tolerance;
+  policy.suspicious = plan.suspicious && !plan.auxiliary;
+  policy.patience = options.method == Method::hybrid ? 15 : 60;
+  if (!is_verbatim(options, plan)) {
+    policy.finish_below = std::max(1e-7, options.tolerance);
+    policy.extra_steps = 2;
+  }
+  return policy;
+}
+
+}  // namespace
+
+Ending attempt(const std::shared_ptr<const Model>& model, const Options& options, const Plan& plan,
+               Journal& journal, Memory& memory, Answer& answer) {
+  const auto reduction = std::make_shared<Reduction>();
+  reduction->original = model;
+  if (plan.presolve) {
+    const Presolved& presolved = reduction->presolved.emplace(presolve(*model, journal.watch()));
+    if (presolved.outcome == Presolved::Outcome::infeasible) return Ending::infeasible;
+    if (presolved.outcome == Presolved::Outcome::unbounded) return Ending::unbounded;
+  }
+  reduction->form = make_form(reduction->reduced(), plan.scale);
+  journal.watch().check();
+  const Form& form = reduction->form;
+  ModelReferee referee(reduction, options.tolerance, plan, journal, answer);
+  memory.reduction = reduction;
+  if (form.cols() == 0)
+    return referee.offer(form.zero_point(), true) == Grade::wrong ? Ending::infeasible
+                                                                  : Ending::solved;
+
+  analyse(options, journal, memory);
+  Projector projector(form, *memory.system, journal.watch());
+  const auto stepper = make_stepper(options, plan, journal.hooks(), memory, projector);
+  return run(form, *stepper, projector, policy_for(options, plan), referee);
+}
+
+}  // namespace powerlp

@@ -1,0 +1,35 @@
+// One pass from a model to an answer: presolve, scale, iterate, finish, undo, check.
+#pragma once
+
+#include "driver/answer.h"
+#include "driver/journal.h"
+#include "driver/reduction.h"
+
+namespace powerlp {
+
+// What an attempt leaves for the next one on the same matrix.
+struct Memory {
+  std::shared_ptr<const Reduction> reduction;
+  // Analysed for `analysed->form`, whose matrix equals that of `reduction`.
+  std::shared_ptr<const Reduction> analysed;
+  std::unique_ptr<KktSystem> system;
+  // The last optimum, to start from.
+  std::optional<Solution> optimum;
+};
+
+// How one attempt differs from another.
+struct Plan {
+  bool presolve = true;
+  bool scale = true;
+  // End at the first sign of infeasibility or unboundedness.
+  bool suspicious = true;
+  bool warm = false;
+  // The model is an auxiliary one, so the user's x0 and step rule do not apply to it.
+  bool auxiliary = false;
+};
+
+// Improves `answer` if it can, also when it ends by throwing Stopped.
+Ending attempt(const std::shared_ptr<const Model>& model, const Options& options, const Plan& plan,
+               Journal& journal, Memory& memory, Answer& answer);
+
+}  // namespace powerlp

@@ -1,0 +1,17 @@
+// Proofs that a model has no optimum. They come from auxiliary problems built on the user's own
+// model, so they owe nothing to presolve or to the run that raised the suspicion.
+#pragma once
+
+#include "driver/journal.h"
+#include "model/model.h"
+
+namespace powerlp {
+
+// At most one is present, and it has been checked. A primal ray comes only with a feasible point.
+struct Certificates {
+  std::optional<Vector> dual_ray, primal_ray;
+};
+
+Certificates find_certificates(const Model& model, const Options& options, Journal& journal);
+
+}  // namespace powerlp

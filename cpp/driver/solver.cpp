@@ -1,0 +1,143 @@
+#include "driver/solver.h"
+
+#include <algorithm>
+
+#include "driver/attempt.h"
+#include "driver/certificates.h"
+
+namespace powerlp {
+namespace {
+
+void negate(Vector& values) {
+  for (double& value : values) value = 0 - value;  // never -0
+}
+
+Status status_of(Stopped::Reason reason) {
+  if (reason == Stopped::Reason::time_limit) return Status::time_limit;
+  return reason == Stopped::Reason::iteration_limit ? Status::iteration_limit : Status::interrupted;
+}
+
+// One solve: attempts until one gives an optimum or a certificate shows that there is none.
+class Search {
+ public:
+  Search(std::shared_ptr<const Model> model, const Options& options, Journal& journal,
+         Memory& memory)
+      : model_(std::move(model)), options_(options), journal_(journal), memory_(memory) {}
+
+  Result run() {
+    Result result;
+    try {
+      result.status = has_crossed_bounds(*model_) ? Status::infeasible : settle();
+    } catch (const Stopped& stopped) {
+      const bool done =
+          answer_.grade != Grade::wrong && stopped.reason != Stopped::Reason::interrupted;
+      result.status = done ? Status::optimal : status_of(stopped.reason);
+    }
+    result.dual_ray = std::move(certificates_.dual_ray);
+    result.primal_ray = std::move(certificates_.primal_ray);
+    if (result.status == Status::infeasible || result.status == Status::unbounded) return result;
+    if (!answer_.solution) answer_.consider(*model_, nearest_to_start(), false, 0);
+    result.solution = std::move(answer_.solution);
+    result.objective = answer_.verdict.objective;
+    result.errors = answer_.verdict.errors;
+    result.exact = result.status == Status::optimal && answer_.grade == Grade::exact;
+    return result;
+  }
+
+ private:
+  Status settle() {
+    Plan plan;
+    // Presolve would not keep the user's point interior.
+    plan.presolve = options_.presolve && !(options_.x0 && options_.method == Method::power);
+    plan.scale = options_.scale;
+    plan.warm = memory_.optimum || (options_.x0 && options_.method == Method::hybrid);
+    if (plan.warm && try_plan(plan) == Ending::solved) return Status::optimal;
+    plan.warm = false;
+    const Ending ending = try_plan(plan);
+    if (ending == Ending::solved) return Status::optimal;
+
+    certificates_ = find_certificates(*model_, options_, journal_);
+    if (certificates_.dual_ray) return Status::infeasible;
+    if (certificates_.primal_ray) return Status::unbounded;
+
+    plan.suspicious = false;
+    if (ending != Ending::stalled && try_plan(plan) == Ending::solved) return Status::optimal;
+    if (!plan.presolve) return Status::inaccurate;
+    plan.presolve = false;
+    return try_plan(plan) == Ending::solved ? Status::optimal : Status::inaccurate;
+  }
+
+  Ending try_plan(const Plan& plan) {
+    return attempt(model_, options_, plan, journal_, memory_, answer_);
+  }
+
+  // The answer of a solve that was stopped before it had any point.
+  Solution nearest_to_start() const {
+    Vector x = options_.x0.value_or(Vector(model_->cols()));
+    for (Index j = 0; j < model_->cols(); ++j)
+      x[j] = std::clamp(x[j], model_->col_lower[j], model_->col_upper[j]);
+    return {std::move(x), Vector(model_->rows()), Vector(model_->cols())};
+  }
+
+  std::shared_ptr<const Model> model_;
+  const Options& options_;
+  Journal& journal_;
+  Memory& memory_;
+  Answer answer_;
+  Certificates certificates_;
+};
+
+}  // namespace
+
+Solver::Solver(Model model, bool maximize, Options options, bool reusable)
+    : maximize_(maximize),
+      options_(std::move(options)),
+      memory_(reusable ? std::make_unique<Memory>() : nullptr) {
+  if (maximize) {
+    negate(model.cost);
+    model.offset = -model.offset;
+  }
+  model_ = std::make_shared<const Model>(std::move(model));
+}
+
+Solver::~Solver() = default;
+
+void Solver::update(Update update) {
+  // A copy, because the lazy points of an earlier solve still refer to the old model.
+  Model model = *model_;
+  if (update.cost && maximize_) negate(*update.cost);
+  if (update.cost) model.cost = std::move(*update.cost);
+  if (update.row_lower) model.row_lower = std::move(*update.row_lower);
+  if (update.row_upper) model.row_upper = std::move(*update.row_upper);
+  if (update.col_lower) model.col_lower = std::move(*update.col_lower);
+  if (update.col_upper) model.col_upper = std::move(*update.col_upper);
+  model_ = std::make_shared<const Model>(std::move(model));
+}
+
+Result Solver::solve(const Hooks& hooks) {
+  Hooks trimmed = hooks;
+  if (hooks.iteration) {
+    // An auxiliary problem has columns of its own after the user's.
+    trimmed.iteration = [&hooks, cols = model_->cols()](const Iteration& record, LazyPoint point) {
+      return hooks.iteration(record, [point = std::move(point), cols] {
+        Vector x = point();
+        x.resize(cols);
+        return x;
+      });
+    };
+  }
+  Journal journal(options_, trimmed, maximize_ ? -1 : 1);
+  Memory scratch;
+  Result result = Search(model_, options_, journal, memory_ ? *memory_ : scratch).run();
+  if (memory_ && result.status == Status::optimal) memory_->optimum = result.solution;
+  if (maximize_ && result.solution) {
+    result.objective = 0 - result.objective;
+    negate(result.solution->row_duals);
+    negate(result.solution->reduced_costs);
+  }
+  result.history = journal.take_history();
+  result.seconds = journal.watch().seconds();
+  return result;
+}
+
+}  // namespace powerlp

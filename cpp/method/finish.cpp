@@ -1,0 +1,120 @@
+#include "method/finish.h"
+
+#include "method/vectors.h"
+
+namespace powerlp {
+namespace {
+
+// How often a guess may be revised after a sign comes out wrong.
+constexpr double kRevisions = 3;
+constexpr double kSteps = 8;
+// Errors under this share of the data's size are rounding.
+constexpr double kRounding = 1e-13;
+
+}  // namespace
+
+Finish::Finish(const Form& form, Projector& projector)
+    : form_(form),
+      projector_(projector),
+      point_(form.zero_point()),
+      basic_(form.cols()),
+      ratio_(form.pairs()),
+      rows_(form.rows()),
+      costs_(form.cols()),
+      sums_(form.rows()),
+      move_(form) {}
+
+bool Finish::attempt(const Stepper& stepper) {
+  guess_face(stepper);
+  projector_.restrict_to(basic_);
+  const double primal_scale = 1 + max_norm(point_.x);
+  const double dual_scale = 1 + max_norm(point_.y);
+  Outcome outcome = Outcome::revised;
+  for (int round = 0; round <= kRevisions && outcome == Outcome::revised; ++round) {
+    outcome = project_primal(primal_scale);
+    if (outcome == Outcome::held) outcome = project_dual(dual_scale);
+  }
+  projector_.release();
+  return outcome == Outcome::held;
+}
+
+void Finish::guess_face(const Stepper& stepper) {
+  point_ = stepper.point();
+  stepper.rate_slacks(ratio_);
+  fill(basic_, 1);
+  for (Index j = 0; j < form_.bounded; ++j) {
+    const Index upper = form_.bounded + j;
+    const Index pair = j < form_.boxed && point_.slack[upper] < point_.slack[j] ? upper : j;
+    if (ratio_[pair] < 1) pin(pair);
+  }
+}
+
+// Puts a column on the bound of `pair`.
+void Finish::pin(Index pair) {
+  const Index j = form_.column_of(pair);
+  basic_[j] = 0;
+  point_.x[j] = pair < form_.bounded ? form_.lower[j] : form_.upper[j];
+}
+
+// Extra digits in the two residuals let a value such as 3 come out as exactly 3.
+void Finish::exact_row_residuals() {
+  const SparseMatrix& a = form_.matrix;
+  std::copy(form_.b.begin(), form_.b.end(), sums_.begin());
+  for (Index j = 0; j < form_.cols(); ++j) {
+    if (point_.x[j] == 0) continue;
+    const long double x = point_.x[j];
+    for (Index k = a.start[j]; k < a.start[j + 1]; ++k) sums_[a.index[k]] -= x * a.value[k];
+  }
+  for (Index i = 0; i < form_.rows(); ++i) rows_[i] = static_cast<double>(sums_[i]);
+}
+
+void Finish::exact_reduced_costs() {
+  const SparseMatrix& a = form_.matrix;
+  for (Index j = 0; j < form_.cols(); ++j) {
+    long double sum = form_.c[j];
+    for (Index k = a.start[j]; k < a.start[j + 1]; ++k)
+      sum -= static_cast<long double>(point_.y[a.index[k]]) * a.value[k];
+    costs_[j] = static_cast<double>(sum);
+  }
+}
+
+Finish::Outcome Finish::project_primal(double scale) {
+  exact_row_residuals();
+  const double error = projector_.restore(rows_, move_, {1e-18 * scale, (int)kSteps});
+  if (!(error <= kRounding * scale)) return Outcome::failed;
+  add_scaled(point_.x, 1, move_.dx);
+  Outcome outcome = Outcome::held;
+  for (Index k = 0; k < form_.pairs(); ++k) {
+    const Index j = form_.column_of(k);
+    const double slack =
+        k < form_.bounded ? point_.x[j] - form_.lower[j] : form_.upper[j] - point_.x[j];
+    if (basic_[j] == 0 || slack > kEpsilon * scale * 0.01) continue;
+    if (slack < -kEpsilon * scale) outcome = Outcome::revised;
+    pin(k);
+  }
+  for (Index j = 0; j < form_.bounded; ++j) point_.slack[j] = point_.x[j] - form_.lower[j];
+  for (Index j = 0; j < form_.boxed; ++j)
+    point_.slack[form_.bounded + j] = form_.upper[j] - point_.x[j];
+  return outcome;
+}
+
+Finish::Outcome Finish::project_dual(double scale) {
+  exact_reduced_costs();
+  const double error = projector_.estimate(costs_, move_, {1e-18 * scale, (int)kSteps});
+  if (!(error <= kRounding * scale)) return Outcome::failed;
+  add_scaled(point_.y, 1, move_.dy);
+  projector_.system().multiply_transposed(point_.y, costs_);
+  Outcome outcome = Outcome::held;
+  for (Index k = 0; k < form_.pairs(); ++k) {
+    const Index j = form_.column_of(k);
+    const bool holds = basic_[j] == 0 && point_.slack[k] == 0;
+    const double dual = holds ? form_.sign_of(k) * (form_.c[j] - costs_[j]) : 0;
+    point_.dual[k] = std::max(dual, 0.0);
+    if (dual >= -kEpsilon * scale * 4) continue;
+    basic_[j] = 1;
+    outcome = Outcome::revised;
+  }
+  return outcome;
+}
+
+}  // namespace powerlp

@@ -1,0 +1,100 @@
+#include "method/projector.h"
+
+#include "method/vectors.h"
+
+namespace powerlp {
+namespace {
+
+// Refinement ends after this many steps in a row that fail to halve the error.
+constexpr double kPatience = 3;
+
+}  // namespace
+
+Projector::Projector(const Form& form, KktSystem& system, Watch& watch)
+    : system_(system),
+      watch_(watch),
+      weight_(form.cols(), 1),
+      shift_(form.rows()),
+      no_f_(form.cols()),
+      no_g_(form.rows()),
+      residual_(form.rows()),
+      trial_(form),
+      search_(form),
+      correction_(form) {}
+
+Index Projector::factor(double shift) {
+  fill(shift_, shift);
+  return factor(shift_);
+}
+
+Index Projector::factor(const Vector& shift) {
+  release();
+  return system_.factor(weight_, shift, watch_);
+}
+
+double Projector::restore(const Vector& g, Move& move, Effort effort) {
+  fill(move.dx, 0);
+  fill(move.dy, 0);
+  ++effort.steps;
+  return refine(g, move, effort, false);
+}
+
+double Projector::estimate(const Vector& s, Move& move, Effort effort) {
+  if (mask_ == nullptr) {
+    solve(s, no_g_, move);
+    return refine(no_g_, move, effort, false);
+  }
+  for (Index j = 0; j < length(s); ++j) move.dx[j] = -weight_[j] * s[j] * (*mask_)[j];
+  fill(move.dy, 0);
+  ++effort.steps;
+  return refine(no_g_, move, effort, true);
+}
+
+void Projector::apply_mask(Vector& dx) const {
+  if (mask_ == nullptr) return;
+  for (Index j = 0; j < length(dx); ++j) dx[j] *= (*mask_)[j];
+}
+
+double Projector::error_of(const Vector& g, const Move& move, bool judge_columns) {
+  system_.multiply(move.dx, residual_);
+  for (Index i = 0; i < length(g); ++i) residual_[i] = g[i] - residual_[i];
+  if (!judge_columns) return max_norm(residual_);
+  return largest(length(weight_), [dx = move.dx.data(), w = weight_.data()](Index j) {
+    return std::abs(dx[j]) / w[j];
+  });
+}
+
+double Projector::refine(const Vector& g, Move& move, Effort effort, bool judge_columns) {
+  double best = error_of(g, move, judge_columns);
+  if (best <= effort.target || effort.steps == 0) return best;
+  trial_ = move;
+  double last_energy = 0;
+  int idle = 0;
+  for (int step = 0; step < effort.steps && best > effort.target && idle < kPatience; ++step) {
+    watch_.check();
+    solve(no_f_, residual_, correction_);
+    apply_mask(correction_.dx);
+    const double energy = dot(residual_, correction_.dy);
+    if (step > 0) {
+      add_scaled(correction_.dx, energy / last_energy, search_.dx);
+      add_scaled(correction_.dy, energy / last_energy, search_.dy);
+    }
+    std::swap(search_, correction_);
+    last_energy = energy;
+    const double curvature = total(length(weight_), [dx = search_.dx.data(), w = weight_.data()](
+                                                        Index j) { return dx[j] * dx[j] / w[j]; });
+    const double distance = dot(residual_, search_.dy) / curvature;
+    if (!(energy > 0 && std::isfinite(distance))) break;
+    add_scaled(trial_.dx, distance, search_.dx);
+    add_scaled(trial_.dy, distance, search_.dy);
+    const double error = error_of(g, trial_, judge_columns);
+    idle = error < best / 2 ? 0 : idle + 1;
+    if (error < best) {
+      best = error;
+      move = trial_;
+    }
+  }
+  return best;
+}
+
+}  // namespace powerlp

@@ -1,0 +1,72 @@
+// Weighted projections through one factor of A W A'.
+#pragma once
+
+#include "linalg/kkt_system.h"
+#include "model/form.h"
+
+namespace powerlp {
+
+// A change of the primal and dual variables.
+struct Move {
+  explicit Move(const Form& form) : dx(form.cols()), dy(form.rows()) {}
+  Vector dx, dy;
+};
+
+// When a refinement ends: at an error of `target`, after `steps`, or once it stops helping.
+struct Effort {
+  double target = 0;
+  int steps = 0;
+};
+
+// The power step and the finish are both made of the two projections here: one restores A x = b,
+// the other is the paper's steps 1 and 2. Nothing allocates after construction.
+class Projector {
+ public:
+  Projector(const Form& form, KktSystem& system, Watch& watch);
+
+  // The diagonal of W. Set it, then call factor().
+  Vector& weight() { return weight_; }
+  // Factors A W A' + shift I, and releases all columns. Returns the number of pivots replaced.
+  Index factor(double shift);
+  Index factor(const Vector& shift);
+
+  // From now on only columns with a 1 move and count; those with a 0 get a weight of zero. The
+  // factor, which still holds their weights, becomes a preconditioner.
+  void restrict_to(const Vector& mask) { mask_ = &mask; }
+  void release() { mask_ = nullptr; }
+
+  // The least move, in the norm of W^-1, with A dx = g; dx = W A'dy. Returns max |g - A dx|.
+  double restore(const Vector& g, Move& move, Effort effort);
+
+  // The dy that minimises the W-norm of s - A'dy, and dx = -W (s - A'dy), for which A dx = 0.
+  // Returns max |A dx|, or under a restriction the largest |s - A'dy| of a column that counts.
+  double estimate(const Vector& s, Move& move, Effort effort);
+
+  // One unrefined solve of -dx / W + A'dy = f, A dx = g.
+  void solve(const Vector& f, const Vector& g, Move& move) {
+    system_.solve(f, g, move.dx, move.dy);
+  }
+
+  // Improves a move toward A dx = g by conjugate gradients, without changing -dx / W + A'dy.
+  // Returns max |g - A dx|, which never grows.
+  double refine(const Vector& g, Move& move, Effort effort) {
+    return refine(g, move, effort, false);
+  }
+
+  KktSystem& system() { return system_; }
+
+ private:
+  double refine(const Vector& g, Move& move, Effort effort, bool judge_columns);
+  double error_of(const Vector& g, const Move& move, bool judge_columns);
+  void apply_mask(Vector& dx) const;
+
+  KktSystem& system_;
+  Watch& watch_;
+  const Vector* mask_ = nullptr;
+  Vector weight_, shift_;
+  const Vector no_f_, no_g_;
+  Vector residual_;
+  Move trial_, search_, correction_;
+};
+
+}  // namespace powerlp

@@ -1,0 +1,23 @@
+// How far a point can move before it meets a bound.
+#pragma once
+
+#include "base/types.h"
+
+namespace powerlp {
+
+// The reciprocal of the largest step that keeps x + step * dx >= 0, for x > 0; 0 if nothing blocks.
+// Along the power direction it is the paper's phi(X^(2r-1) s).
+double blocking_rate(const double* x, const double* dx, Index n);
+
+inline double blocking_rate(const Vector& x, const Vector& dx) {
+  return blocking_rate(x.data(), dx.data(), length(x));
+}
+
+// The largest step with lower <= x + step * dx <= upper; infinite if nothing blocks.
+double max_step(const double* x, const double* dx, const double* lower, const double* upper,
+                Index n);
+
+// Step 3's theta = |t| / max(t) for t = X^(2r-1) s; infinite if no entry of s is positive.
+double power_ratio(const double* x, const double* s, double r, Index n);
+
+}  // namespace powerlp

@@ -1,0 +1,102 @@
+#include "method/run.h"
+
+#include <optional>
+
+#include "method/finish.h"
+
+namespace powerlp {
+namespace {
+
+// A run that stalls within this factor of the tolerance still counts if the user's model agrees.
+constexpr double kNearlyConverged = 100;
+
+class Loop {
+ public:
+  Loop(const Form& form, Stepper& stepper, Projector& projector, const Policy& policy,
+       Referee& referee)
+      : form_(form),
+        stepper_(stepper),
+        policy_(policy),
+        referee_(referee),
+        finish_(form, projector),
+        termination_(policy.patience),
+        best_(stepper.point()) {}
+
+  Ending run() {
+    std::optional<Ending> ending;
+    termination_.record(stepper_.residuals().errors);
+    try {
+      while (!ending) ending = advance();
+    } catch (const Stopped&) {
+      referee_.offer(best_, false);
+      throw;
+    }
+    if (ending == Ending::solved || spare_steps_ >= 0) return Ending::solved;
+    const bool near = termination_.best() <= kNearlyConverged * policy_.tolerance;
+    return referee_.offer(best_, near) == Grade::wrong ? *ending : Ending::solved;
+  }
+
+ private:
+  std::optional<Ending> advance() {
+    referee_.permit_step();
+    Iteration record;
+    if (!stepper_.step(record)) {
+      if (stepper_.found_ray()) return Ending::unbounded;
+      return try_finish(record.r) ? Ending::solved : Ending::stalled;
+    }
+    const Iterate& point = stepper_.point();
+    const Residuals& residuals = stepper_.residuals();
+    if (termination_.record(residuals.errors)) best_ = point;
+    record.objective = form_.objective_unit * residuals.primal_objective + form_.offset;
+    record.errors = residuals.errors;
+    referee_.report(record, point);
+
+    if (try_finish(record.r) || converged()) return Ending::solved;
+    if (policy_.suspicious && looks_infeasible(form_, residuals, point)) return Ending::infeasible;
+    if (policy_.suspicious && looks_unbounded(residuals, point)) return Ending::unbounded;
+    if (termination_.stalled()) return Ending::stalled;
+    return std::nullopt;
+  }
+
+  bool try_finish(double r) {
+    if (!(stepper_.finish_error() < policy_.finish_below) || !finish_.attempt(stepper_))
+      return false;
+    const Grade grade = referee_.offer(finish_.point(), true);
+    if (grade == Grade::wrong) return false;
+    Iteration record;
+    record.kind = "finish";
+    record.r = r;
+    record.alpha = 1;
+    referee_.permit_step();
+    referee_.report(record, finish_.point());
+    return true;
+  }
+
+  bool converged() {
+    if (spare_steps_ < 0) {
+      if (stepper_.residuals().errors.worst() > policy_.tolerance) return false;
+      if (referee_.offer(stepper_.point(), true) == Grade::wrong) return false;
+      spare_steps_ = policy_.extra_steps + 1;
+    }
+    return --spare_steps_ == 0;
+  }
+
+  const Form& form_;
+  Stepper& stepper_;
+  const Policy& policy_;
+  Referee& referee_;
+  Finish finish_;
+  Termination termination_;
+  Iterate best_;
+  // Negative until a point has met the tolerance.
+  int spare_steps_ = -1;
+};
+
+}  // namespace
+
+Ending run(const Form& form, Stepper& stepper, Projector& projector, const Policy& policy,
+           Referee& referee) {
+  return Loop(form, stepper, projector, policy, referee).run();
+}
+
+}  // namespace powerlp

@@ -1,0 +1,18 @@
+// Starting points. None needs a feasible point.
+#pragma once
+
+#include "method/projector.h"
+
+namespace powerlp {
+
+// Mehrotra's point: the least-squares primal and dual points, pushed well inside their bounds.
+// A boxed column's two slacks may add up to more than its range.
+Iterate cold_start(const Form& form, Projector& projector);
+
+// A point near `guess` whose products slack * dual are all near `mu`.
+Iterate warm_start(const Form& form, Iterate guess, double mu);
+
+// Moves each boxed column strictly inside its range and makes its slacks add up to it.
+void enter_boxes(const Form& form, Iterate& point);
+
+}  // namespace powerlp

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "method/iteration.h"
+#include "method/projector.h"
+#include "method/residuals.h"
+
+namespace powerlp {
+
+// A method that takes one interior point to the next. Its steps do not allocate.
+class Stepper {
+ public:
+  Stepper(const Form& form, Projector& projector)
+      : form_(form), projector_(projector), point_(form.zero_point()), residuals_(form) {}
+  virtual ~Stepper() = default;
+  Stepper(const Stepper&) = delete;
+  Stepper& operator=(const Stepper&) = delete;
+
+  // Fills in the step's own part of `record`. Returns false, with the point unchanged, if the
+  // method can go no further.
+  virtual bool step(Iteration& record) = 0;
+
+  // For each slack, a ratio that tends to 0 if it vanishes at the optimum and grows if not.
+  virtual void rate_slacks(Vector& ratio) const = 0;
+
+  // The error that tells whether the finish is worth a try.
+  virtual double finish_error() const { return residuals_.errors.worst(); }
+
+  // Whether the method has met a direction that no bound blocks.
+  virtual bool found_ray() const { return false; }
+
+  const Iterate& point() const { return point_; }
+  const Residuals& residuals() const { return residuals_; }
+
+ protected:
+  void measure() { residuals_.measure(form_, projector_.system(), point_); }
+
+  const Form& form_;
+  Projector& projector_;
+  Iterate point_;
+  Residuals residuals_;
+};
+
+}  // namespace powerlp

@@ -1,0 +1,41 @@
+#include "method/termination.h"
+
+#include "method/vectors.h"
+
+namespace powerlp {
+namespace {
+
+constexpr double kProgress = 0.9;
+// An error this far under the worst one is not what holds the run back.
+constexpr double kRelevant = 1e-4;
+constexpr double kRayRatio = 1e7;
+
+}  // namespace
+
+bool Termination::record(const Errors& errors) {
+  const double worst = errors.worst();
+  ++idle_;
+  for (const auto part : {&Errors::primal, &Errors::dual, &Errors::gap}) {
+    if (!(errors.*part < kProgress * marks_.*part)) continue;
+    marks_.*part = errors.*part;
+    if (errors.*part >= kRelevant * std::min(worst, 1.0)) idle_ = 0;
+  }
+  if (!(worst < best_)) return false;
+  best_ = worst;
+  return true;
+}
+
+bool looks_infeasible(const Form&, const Residuals& residuals, const Iterate&) {
+  // Any feasible x has |x|_1 >= dual_objective / |A'y + multipliers|.
+  return residuals.dual_objective >
+             kRayRatio * (1 + residuals.b_norm) * (1 + residuals.c_norm + residuals.dual_norm) &&
+         residuals.dual_objective > 2 * residuals.primal_objective;
+}
+
+bool looks_unbounded(const Residuals& residuals, const Iterate&) {
+  return -residuals.primal_objective >
+             kRayRatio * (1 + residuals.c_norm) * (1 + residuals.b_norm + residuals.primal_norm) &&
+         residuals.primal_objective < 2 * residuals.dual_objective;
+}
+
+}  // namespace powerlp

@@ -1,0 +1,33 @@
+// When a run that is not converging should end.
+#pragma once
+
+#include "method/residuals.h"
+
+namespace powerlp {
+
+// Why a run ended. `infeasible` and `unbounded` are suspicions, for a certificate to settle.
+enum class Ending : std::uint8_t { solved, infeasible, unbounded, stalled };
+
+class Termination {
+ public:
+  // `patience` is how many steps may pass without progress.
+  explicit Termination(int patience) : patience_(patience) {}
+
+  // Call once for each iterate. Returns whether it is the best so far.
+  bool record(const Errors& errors);
+  bool stalled() const { return idle_ > patience_; }
+  double best() const { return best_; }
+
+ private:
+  int patience_;
+  int idle_ = 0;
+  double best_ = kInfinity;
+  Errors marks_{kInfinity, kInfinity, kInfinity};
+};
+
+// Whether the dual point has grown into nearly a ray that proves infeasibility, or the primal one
+// into nearly an improving ray.
+bool looks_infeasible(const Form& form, const Residuals& residuals, const Iterate& point);
+bool looks_unbounded(const Residuals& residuals, const Iterate& point);
+
+}  // namespace powerlp

@@ -1,0 +1,77 @@
+// Vector loops that the methods share.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/types.h"
+
+namespace powerlp {
+
+// The largest of 0 and term(0), ..., term(n - 1). Independent lanes let the loop vectorise.
+template <typename Term>
+double largest(Index n, Term term) {
+  constexpr Index kLanes = 8;
+  double lanes[kLanes] = {};
+  Index k = 0;
+  for (; k + kLanes <= n; k += kLanes) {
+#pragma omp simd
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      const double value = term(k + lane);
+      lanes[lane] = value > lanes[lane] ? value : lanes[lane];
+    }
+  }
+  double best = 0;
+  for (; k < n; ++k) best = std::max(best, term(k));
+  for (const double lane : lanes) best = std::max(best, lane);
+  return best;
+}
+
+// term(0) + ... + term(n - 1).
+template <typename Term>
+double total(Index n, Term term) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (Index k = 0; k < n; ++k) sum += term(k);
+  return sum;
+}
+
+inline double dot(const Vector& a, const Vector& b) {
+  return total(length(a), [u = a.data(), v = b.data()](Index k) { return u[k] * v[k]; });
+}
+
+inline double max_norm(const Vector& a) {
+  return largest(length(a), [v = a.data()](Index k) { return std::abs(v[k]); });
+}
+
+// target += factor * source.
+inline void add_scaled(Vector& target, double factor, const Vector& source) {
+  const Index n = length(target);
+  for (Index k = 0; k < n; ++k) target[k] += factor * source[k];
+}
+
+inline void fill(Vector& target, double value) { std::fill(target.begin(), target.end(), value); }
+
+// base^exponent, without std::pow for the multiples of one half that the usual r need.
+class Power {
+ public:
+  explicit Power(double exponent)
+      : exponent_(exponent),
+        halves_(exponent > 0 && exponent <= 8 && 2 * exponent == std::floor(2 * exponent)
+                    ? static_cast<int>(2 * exponent)
+                    : 0) {}
+
+  double operator()(double base) const {
+    if (halves_ == 4) return base * base;
+    if (halves_ == 0) return std::pow(base, exponent_);
+    double result = halves_ % 2 == 1 ? std::sqrt(base) : 1;
+    for (int k = 0; k < halves_ / 2; ++k) result *= base;
+    return result;
+  }
+
+ private:
+  double exponent_;
+  int halves_;
+};
+
+}  // namespace powerlp

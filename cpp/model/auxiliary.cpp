@@ -1,0 +1,51 @@
+#include "model/auxiliary.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace powerlp {
+namespace {
+
+// Each row's largest entry, or 1 if it has none.
+Vector row_sizes(const SparseMatrix& a) {
+  Vector sizes(a.rows);
+  for (Index k = 0; k < a.entries(); ++k)
+    sizes[a.index[k]] = std::max(sizes[a.index[k]], std::abs(a.value[k]));
+  std::replace(sizes.begin(), sizes.end(), 0.0, 1.0);
+  return sizes;
+}
+
+}  // namespace
+
+Model elastic_model(const Model& model) {
+  Model elastic = model;
+  elastic.offset = 0;
+  elastic.cost.assign(model.cols(), 0);
+  const Vector sizes = row_sizes(model.matrix);
+  const auto add_violation = [&](Index row, double sign) {
+    elastic.matrix.push(row, sign * sizes[row]);
+    elastic.matrix.close_column();
+    elastic.cost.push_back(1);
+    elastic.col_lower.push_back(0);
+    elastic.col_upper.push_back(kInfinity);
+  };
+  for (Index i = 0; i < model.rows(); ++i) {
+    if (model.row_lower[i] > -kInfinity) add_violation(i, 1);
+    if (model.row_upper[i] < kInfinity) add_violation(i, -1);
+  }
+  return elastic;
+}
+
+Model recession_model(const Model& model) {
+  Model cone = model;
+  cone.offset = 0;
+  for (Vector* bounds : {&cone.row_lower, &cone.row_upper}) {
+    for (double& bound : *bounds) bound = std::isinf(bound) ? bound : 0;
+  }
+  for (Vector* bounds : {&cone.col_lower, &cone.col_upper}) {
+    for (double& bound : *bounds) bound = std::isinf(bound) ? std::copysign(1.0, bound) : 0;
+  }
+  return cone;
+}
+
+}  // namespace powerlp

@@ -1,0 +1,121 @@
+#include "model/check.h"
+
+#include <cmath>
+
+namespace powerlp {
+namespace {
+
+constexpr double kExactError = 1e-11;
+// A sum that a ray needs to be zero may be this share of its terms' sizes.
+constexpr double kRayNoise = 1e-10;
+// A sum that a ray needs to be positive must be this share of its terms' sizes.
+constexpr double kRayMargin = 1e-12;
+
+// A sum, and the size of what went into it.
+struct Sum {
+  double value = 0, size = 0;
+  void add(double term) {
+    value += term;
+    size += std::abs(term);
+  }
+  bool is_noise() const { return std::abs(value) <= kRayNoise * size; }
+};
+
+std::vector<Sum> row_sums(const SparseMatrix& a, const Vector& x) {
+  std::vector<Sum> sums(a.rows);
+  for (Index j = 0; j < a.cols(); ++j) {
+    if (x[j] == 0) continue;
+    for (Index k = a.start[j]; k < a.start[j + 1]; ++k) sums[a.index[k]].add(a.value[k] * x[j]);
+  }
+  return sums;
+}
+
+Sum column_sum(const SparseMatrix& a, Index j, const Vector& y) {
+  Sum sum;
+  for (Index k = a.start[j]; k < a.start[j + 1]; ++k) sum.add(a.value[k] * y[a.index[k]]);
+  return sum;
+}
+
+// Gathers the optimality conditions of rows and columns alike.
+struct Conditions {
+  double primal = 0, dual = 0;
+  double dual_objective = 0, complementarity = 0, violation_worth = 0;
+  double off_bound = 0;
+  // Turns NaN if any input is not finite, which std::max would hide.
+  double guard = 0;
+
+  void add(double value, double size, double lower, double upper, double multiplier) {
+    guard += 0 * value + 0 * multiplier;
+    primal = std::max(primal, std::max(lower - value, value - upper) / (1 + size));
+    if (multiplier == 0) return;
+    const double bound = multiplier > 0 ? lower : upper;
+    if (std::isinf(bound)) {
+      dual = std::max(dual, std::abs(multiplier));
+      return;
+    }
+    const double term = multiplier * (value - bound);
+    dual_objective += multiplier * bound;
+    (term > 0 && lower < upper ? complementarity : violation_worth) += term;
+    off_bound = std::max(off_bound, std::abs(value - bound) / (1 + size));
+  }
+};
+
+}  // namespace
+
+Verdict check_solution(const Model& model, const Solution& solution) {
+  const auto& [x, y, z] = solution;
+  Conditions found;
+  for (Index j = 0; j < model.cols(); ++j) {
+    found.add(x[j], std::abs(x[j]), model.col_lower[j], model.col_upper[j], z[j]);
+    Sum price = column_sum(model.matrix, j, y);
+    price.add(-model.cost[j]);
+    found.dual = std::max(found.dual, std::abs(price.value + z[j]) / (1 + price.size));
+  }
+  const bool columns_on_bounds = found.off_bound == 0;
+  const std::vector<Sum> activity = row_sums(model.matrix, x);
+  for (Index i = 0; i < model.rows(); ++i) {
+    found.add(activity[i].value, activity[i].size, model.row_lower[i], model.row_upper[i], y[i]);
+  }
+  Verdict verdict;
+  verdict.objective = objective_value(model, x);
+  const double gap = std::max({std::abs(verdict.objective - model.offset - found.dual_objective),
+                               found.complementarity, std::abs(found.violation_worth)});
+  verdict.errors = {found.primal, found.dual,
+                    found.guard + gap / (1 + std::abs(verdict.objective))};
+  verdict.exact =
+      columns_on_bounds && std::max(found.off_bound, verdict.errors.worst()) <= kExactError;
+  return verdict;
+}
+
+bool proves_infeasible(const Model& model, const Vector& y) {
+  Sum margin;
+  for (Index i = 0; i < model.rows(); ++i) {
+    if (y[i] != 0) margin.add(y[i] * (y[i] > 0 ? model.row_lower[i] : model.row_upper[i]));
+  }
+  for (Index j = 0; j < model.cols(); ++j) {
+    const Sum price = column_sum(model.matrix, j, y);
+    const double bound = price.value > 0 ? model.col_upper[j] : model.col_lower[j];
+    if (std::isinf(bound) && price.is_noise()) continue;
+    margin.add(-price.value * bound);
+  }
+  return margin.value > kRayMargin * margin.size;
+}
+
+bool is_improving_ray(const Model& model, const Vector& direction) {
+  const auto blocked = [](double move, double lower, double upper) {
+    return (move < 0 && lower > -kInfinity) || (move > 0 && upper < kInfinity);
+  };
+  Sum gain;
+  for (Index j = 0; j < model.cols(); ++j) {
+    if (blocked(direction[j], model.col_lower[j], model.col_upper[j])) return false;
+    gain.add(-model.cost[j] * direction[j]);
+  }
+  const std::vector<Sum> moves = row_sums(model.matrix, direction);
+  for (Index i = 0; i < model.rows(); ++i) {
+    if (blocked(moves[i].value, model.row_lower[i], model.row_upper[i]) && !moves[i].is_noise())
+      return false;
+  }
+  return gain.value > 0 && !gain.is_noise();
+}
+
+}  // namespace powerlp

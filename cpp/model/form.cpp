@@ -1,0 +1,204 @@
+#include "model/form.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+
+#include "model/scaling.h"
+
+namespace powerlp {
+namespace {
+
+// A variable that may be near zero is not shifted to a bound further away than this.
+constexpr double kFarBound = 1e4;
+// Columns are sorted by their length up to this, which makes loops over them predictable.
+constexpr Index kLengthClasses = 16;
+constexpr Index kBoxed = 0, kOneSided = 1, kFree = 2, kKinds = 3;
+
+struct Interval {
+  double lower, upper;
+};
+
+Interval bounds_of(const Model& model, Index source) {
+  if (source >= 0) return {model.col_lower[source], model.col_upper[source]};
+  return {model.row_lower[~source], model.row_upper[~source]};
+}
+
+Index kind_of(Interval bounds) {
+  return kFree - (bounds.lower > -kInfinity ? 1 : 0) - (bounds.upper < kInfinity ? 1 : 0);
+}
+
+// Returns each model row's place in the form, or -1.
+IndexVector choose_rows(const Model& model, Form& form) {
+  IndexVector place(model.rows(), -1);
+  form.kept_rows.reserve(model.rows());
+  form.b.reserve(model.rows());
+  for (Index i = 0; i < model.rows(); ++i) {
+    const Interval bounds = bounds_of(model, ~i);
+    if (kind_of(bounds) == kFree) continue;
+    place[i] = length(form.kept_rows);
+    form.kept_rows.push_back(i);
+    form.b.push_back(bounds.lower == bounds.upper ? bounds.lower : 0);
+  }
+  form.matrix.rows = length(form.kept_rows);
+  form.row_unit.assign(form.rows(), 1);
+  return place;
+}
+
+void choose_columns(const Model& model, Form& form) {
+  const auto for_each_column = [&](auto&& visit) {
+    const auto consider = [&](Index source, Index count) {
+      const Interval bounds = bounds_of(model, source);
+      if (bounds.lower == bounds.upper) return;
+      visit(source, kind_of(bounds) * kLengthClasses + std::min(count, kLengthClasses - 1));
+    };
+    for (const Index i : form.kept_rows) consider(~i, 1);
+    for (Index j = 0; j < model.cols(); ++j) consider(j, model.matrix.count(j));
+  };
+  std::array<Index, kKinds * kLengthClasses + 1> next{};
+  for_each_column([&](Index, Index group) { ++next[group + 1]; });
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  form.boxed = next[Index{(kBoxed + 1) * kLengthClasses}];
+  form.bounded = next[Index{(kOneSided + 1) * kLengthClasses}];
+  form.source.resize(next.back());
+  for_each_column([&](Index source, Index group) { form.source[next[group]++] = source; });
+}
+
+// Mirrors and shifts each column so that its bound nearest to zero becomes a lower bound of zero.
+void place_bounds(const Model& model, Form& form) {
+  form.origin.assign(form.source.size(), 0);
+  form.col_unit.assign(form.source.size(), 1);
+  form.lower.resize(form.bounded);
+  form.upper.resize(form.boxed);
+  for (Index j = 0; j < form.bounded; ++j) {
+    Interval bounds = bounds_of(model, form.source[j]);
+    if (std::abs(bounds.upper) < std::abs(bounds.lower)) {
+      form.col_unit[j] = -1;
+      bounds = {-bounds.upper, -bounds.lower};
+    }
+    const double shift = bounds.lower < -kFarBound ? 0 : bounds.lower;
+    form.origin[j] = form.col_unit[j] * shift;
+    form.lower[j] = bounds.lower - shift;
+    if (j < form.boxed) form.upper[j] = bounds.upper - shift;
+  }
+}
+
+void move_to_right_side(const Model& model, const IndexVector& place, Index source, double value,
+                        Form& form) {
+  if (value == 0) return;
+  if (source < 0) {
+    form.b[place[~source]] += value;
+    return;
+  }
+  const SparseMatrix& a = model.matrix;
+  form.offset += model.cost[source] * value;
+  for (Index k = a.start[source]; k < a.start[source + 1]; ++k) {
+    if (place[a.index[k]] >= 0) form.b[place[a.index[k]]] -= a.value[k] * value;
+  }
+}
+
+void copy_columns(const Model& model, const IndexVector& place, Form& form) {
+  const SparseMatrix& from = model.matrix;
+  SparseMatrix& to = form.matrix;
+  const Index cols = length(form.source);
+  to.start.resize(cols + 1);
+  to.index.resize(from.index.size() + form.kept_rows.size());
+  to.value.resize(to.index.size());
+  form.c.assign(cols, 0);
+  Index end = 0;
+  for (Index j = 0; j < cols; ++j) {
+    const Index source = form.source[j];
+    const double sign = form.col_unit[j];
+    if (source < 0) {
+      to.index[end] = place[~source];
+      to.value[end++] = -sign;
+    } else {
+      form.c[j] = sign * model.cost[source];
+      for (Index k = from.start[source]; k < from.start[source + 1]; ++k) {
+        if (place[from.index[k]] < 0) continue;
+        to.index[end] = place[from.index[k]];
+        to.value[end++] = sign * from.value[k];
+      }
+    }
+    to.start[j + 1] = end;
+    move_to_right_side(model, place, source, form.origin[j], form);
+  }
+  to.index.resize(end);
+  to.value.resize(end);
+}
+
+double column_value(const Form& form, const Model& model, const Iterate& point, Index j) {
+  const Interval bounds = bounds_of(model, form.source[j]);
+  const bool mirrored = form.col_unit[j] < 0;
+  if (j < form.bounded && point.slack[j] == 0) return mirrored ? bounds.upper : bounds.lower;
+  if (j < form.boxed && point.slack[form.bounded + j] == 0)
+    return mirrored ? bounds.lower : bounds.upper;
+  return std::clamp(form.origin[j] + form.col_unit[j] * point.x[j], bounds.lower, bounds.upper);
+}
+
+}  // namespace
+
+Form make_form(const Model& model, bool scale) {
+  Form form;
+  form.offset = model.offset;
+  const IndexVector place = choose_rows(model, form);
+  choose_columns(model, form);
+  place_bounds(model, form);
+  copy_columns(model, place, form);
+  for (Index j = 0; j < model.cols(); ++j) {
+    if (model.col_lower[j] == model.col_upper[j])
+      move_to_right_side(model, place, j, model.col_lower[j], form);
+  }
+  if (scale) scale_form(form);
+  return form;
+}
+
+Solution to_model(const Form& form, const Model& model, const Iterate& point) {
+  Solution solution{model.col_lower, Vector(model.rows()), Vector(model.cols())};
+  for (Index i = 0; i < form.rows(); ++i) {
+    solution.row_duals[form.kept_rows[i]] = point.y[i] * form.objective_unit / form.row_unit[i];
+  }
+  for (Index j = 0; j < form.cols(); ++j) {
+    double multiplier = j < form.bounded ? point.dual[j] : 0;
+    if (j < form.boxed) multiplier -= point.dual[form.bounded + j];
+    multiplier *= form.objective_unit / form.col_unit[j];
+    const Index source = form.source[j];
+    if (source < 0) {
+      // Unlike y, the slack's multiplier always has a sign that the row allows.
+      solution.row_duals[~source] = multiplier;
+    } else {
+      solution.x[source] = column_value(form, model, point, j);
+      solution.reduced_costs[source] = multiplier;
+    }
+  }
+  for (Index j = 0; j < model.cols(); ++j) {
+    if (model.col_lower[j] != model.col_upper[j]) continue;
+    solution.reduced_costs[j] = model.cost[j] - model.matrix.dot(j, solution.row_duals.data());
+  }
+  return solution;
+}
+
+Iterate to_form(const Form& form, const Model& model, const Solution& solution) {
+  const Vector activity = row_activity(model, solution.x);
+  Iterate point = form.zero_point();
+  for (Index i = 0; i < form.rows(); ++i) {
+    point.y[i] = solution.row_duals[form.kept_rows[i]] * form.row_unit[i] / form.objective_unit;
+  }
+  for (Index j = 0; j < form.cols(); ++j) {
+    const Index source = form.source[j];
+    const double value = source < 0 ? activity[~source] : solution.x[source];
+    double multiplier = source < 0 ? solution.row_duals[~source] : solution.reduced_costs[source];
+    multiplier *= form.col_unit[j] / form.objective_unit;
+    point.x[j] = (value - form.origin[j]) / form.col_unit[j];
+    if (j >= form.bounded) continue;
+    point.slack[j] = point.x[j] - form.lower[j];
+    point.dual[j] = std::max(multiplier, 0.0);
+    if (j >= form.boxed) continue;
+    point.slack[form.bounded + j] = form.upper[j] - point.x[j];
+    point.dual[form.bounded + j] = std::max(-multiplier, 0.0);
+  }
+  return point;
+}
+
+}  // namespace powerlp

@@ -1,0 +1,59 @@
+// The solver's own form of a model, and the way between the two.
+#pragma once
+
+#include "model/model.h"
+
+namespace powerlp {
+
+// A point of a Form. `slack` holds x - lower for the bounded columns and then upper - x for the
+// boxed ones; `dual` holds their multipliers. Together they are the paper's x and s for the
+// standard form in which every upper bound has a row of its own.
+struct Iterate {
+  Vector x, y;
+  Vector slack, dual;
+};
+
+// Minimise c'x with A x = b, x >= lower on the first `bounded` columns and x <= upper on the first
+// `boxed`. The rest are free. Fixed columns and free rows are left out, each inequality has a
+// slack column, and a column with only an upper bound is mirrored.
+struct Form {
+  SparseMatrix matrix;
+  Vector b, c;
+  // Zero, unless the bound is so far from the origin that shifting to it would lose digits.
+  Vector lower;
+  Vector upper;
+  Index boxed = 0, bounded = 0;
+
+  // The model's objective is objective_unit * c'x + offset.
+  double objective_unit = 1, offset = 0;
+
+  // Column j stands for the model's column source[j], or for the activity of its row
+  // ~source[j], whose value is origin[j] + col_unit[j] * x[j].
+  IndexVector source;
+  Vector origin, col_unit;
+  // Row i is the model's row kept_rows[i] divided by row_unit[i].
+  IndexVector kept_rows;
+  Vector row_unit;
+
+  Index rows() const { return matrix.rows; }
+  Index cols() const { return matrix.cols(); }
+  Index pairs() const { return bounded + boxed; }
+  // The column that an entry of Iterate::slack belongs to, and the slack's derivative by it.
+  Index column_of(Index pair) const { return pair < bounded ? pair : pair - bounded; }
+  double sign_of(Index pair) const { return pair < bounded ? 1 : -1; }
+
+  Iterate zero_point() const {
+    return {Vector(cols()), Vector(rows()), Vector(pairs()), Vector(pairs())};
+  }
+};
+
+// The model must have no crossed bounds. Every unit is a power of two, so scaling is exact.
+Form make_form(const Model& model, bool scale);
+
+// A slack of exactly zero puts its variable on the model's own bound, bit for bit.
+Solution to_model(const Form& form, const Model& model, const Iterate& point);
+
+// The inverse of to_model. Slacks are negative where the solution violates a bound.
+Iterate to_form(const Form& form, const Model& model, const Solution& solution);
+
+}  // namespace powerlp

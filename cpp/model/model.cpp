@@ -1,0 +1,34 @@
+#include "model/model.h"
+
+#include <numeric>
+
+namespace powerlp {
+namespace {
+
+bool crossed(const Vector& lower, const Vector& upper) {
+  for (Index k = 0; k < length(lower); ++k) {
+    if (lower[k] > upper[k] || lower[k] == kInfinity || upper[k] == -kInfinity) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+Vector row_activity(const Model& model, const Vector& x) {
+  const SparseMatrix& a = model.matrix;
+  Vector activity(model.rows());
+  for (Index j = 0; j < model.cols(); ++j) {
+    for (Index k = a.start[j]; k < a.start[j + 1]; ++k) activity[a.index[k]] += a.value[k] * x[j];
+  }
+  return activity;
+}
+
+double objective_value(const Model& model, const Vector& x) {
+  return std::inner_product(x.begin(), x.end(), model.cost.begin(), 0.0) + model.offset;
+}
+
+bool has_crossed_bounds(const Model& model) {
+  return crossed(model.row_lower, model.row_upper) || crossed(model.col_lower, model.col_upper);
+}
+
+}  // namespace powerlp
