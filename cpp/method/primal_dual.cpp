@@ -133,7 +133,7 @@ double PrimalDual::predict() {
   solve(trial_);
   const double shrink =
       mu_ > 0 ? mean_product(trial_, trial_.primal_step, trial_.dual_step) / mu_ : 0;
-  const double target = mu_ * std::clamp(std::pow(shrink, 3), 1e-8, 1);
+  const double target = mu_ * std::clamp(std::pow(shrink, 3), 1e-8, 1.0);
   // After a short predictor the second-order term is mostly noise.
   const double trust = std::min(1.0, 10 * std::min(trial_.primal_step, trial_.dual_step) + 0);
   for (Index k = 0; k < pairs; ++k)
