@@ -2,7 +2,8 @@
 
 #include <optional>
 
-#include "method/run.h"
+#include "driver/result.h"
+#include "method/referee.h"
 #include "model/check.h"
 
 namespace powerlp {
@@ -12,9 +13,9 @@ struct Answer {
   std::optional<Solution> solution;
   Verdict verdict;
   Grade grade = Grade::wrong;
+  std::optional<FaceReport> faces;
 
-  // Keeps the candidate if it is better. `converged` says that the method believes in it; without
-  // that, a model in tiny units would pass the check at any point.
+  // Keeps the candidate if it is better.
   Grade consider(const Model& model, Solution candidate, bool converged, double tolerance) {
     const Verdict checked = check_solution(model, candidate);
     Grade given = Grade::wrong;

@@ -4,50 +4,14 @@
 #include <stdexcept>
 #include <string>
 
+#include "driver/model_referee.h"
 #include "method/power.h"
 #include "method/primal_dual.h"
+#include "method/run.h"
 #include "method/start.h"
 
 namespace powerlp {
 namespace {
-
-class ModelReferee final : public Referee {
- public:
-  ModelReferee(std::shared_ptr<const Reduction> reduction, double tolerance, const Plan& plan,
-               Journal& journal, Answer& answer)
-      : reduction_(std::move(reduction)),
-        tolerance_(tolerance),
-        plan_(plan),
-        journal_(journal),
-        answer_(answer) {}
-
-  void permit_step() override { journal_.permit_step(); }
-
-  void report(Iteration record, const Iterate& point) override {
-    if (plan_.auxiliary) record.kind = "certificate";
-    if (std::isnan(record.objective)) {
-      record.objective = answer_.verdict.objective;
-      record.errors = answer_.verdict.errors;
-    }
-    LazyPoint lazy;
-    if (journal_.hooks().iteration)
-      lazy = [reduction = reduction_, point] { return reduction->recover(point).x; };
-    journal_.record(record, std::move(lazy));
-  }
-
-  Grade offer(const Iterate& point, bool converged) override {
-    const Grade g =
-        answer_.consider(*reduction_->original, reduction_->recover(point), converged, tolerance_);
-    return g;
-  }
-
- private:
-  std::shared_ptr<const Reduction> reduction_;
-  double tolerance_;
-  const Plan& plan_;
-  Journal& journal_;
-  Answer& answer_;
-};
 
 bool same_matrix(const SparseMatrix& a, const SparseMatrix& b) {
   return a.rows == b.rows && a.start == b.start && a.index == b.index && a.value == b.value;
@@ -140,6 +104,11 @@ Policy policy_for(const Options& options, const Plan& plan) {
     policy.finish_below = std::max(1e-7, options.tolerance);
     policy.extra_steps = 2;
   }
+  if (options.center && !plan.auxiliary) {
+    policy.center_power = options.r_late.value_or(1);
+    policy.finish_below = std::max(policy.finish_below, options.tolerance);
+    policy.extra_steps = policy.patience;
+  }
   return policy;
 }
 
@@ -157,11 +126,15 @@ Ending attempt(const std::shared_ptr<const Model>& model, const Options& options
   reduction->form = make_form(reduction->reduced(), plan.scale);
   journal.watch().check();
   const Form& form = reduction->form;
-  ModelReferee referee(reduction, options.tolerance, plan, journal, answer);
+  ModelReferee referee(reduction, options.tolerance, plan.auxiliary, journal, answer);
   memory.reduction = reduction;
-  if (form.cols() == 0)
-    return referee.offer(form.zero_point(), true) == Grade::wrong ? Ending::infeasible
-                                                                  : Ending::solved;
+  if (form.cols() == 0) {
+    if (referee.offer(form.zero_point(), true) == Grade::wrong) return Ending::infeasible;
+    const bool no_rows = form.rows() == 0;
+    if (options.center && !plan.presolve)
+      referee.offer_centers(form.zero_point(), {{true, true}, {no_rows, no_rows}});
+    return Ending::solved;
+  }
 
   analyse(options, journal, memory);
   Projector projector(form, *memory.system, journal.watch());

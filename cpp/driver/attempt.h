@@ -4,6 +4,7 @@
 #include "driver/answer.h"
 #include "driver/journal.h"
 #include "driver/reduction.h"
+#include "method/termination.h"
 
 namespace powerlp {
 

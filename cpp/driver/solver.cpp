@@ -29,8 +29,8 @@ class Search {
     try {
       result.status = has_crossed_bounds(*model_) ? Status::infeasible : settle();
     } catch (const Stopped& stopped) {
-      const bool done =
-          answer_.grade != Grade::wrong && stopped.reason != Stopped::Reason::interrupted;
+      const bool done = answer_.grade != Grade::wrong && !options_.center &&
+                        stopped.reason != Stopped::Reason::interrupted;
       result.status = done ? Status::optimal : status_of(stopped.reason);
     }
     result.dual_ray = std::move(certificates_.dual_ray);
@@ -40,6 +40,7 @@ class Search {
     result.solution = std::move(answer_.solution);
     result.objective = answer_.verdict.objective;
     result.errors = answer_.verdict.errors;
+    if (result.status == Status::optimal) result.faces = std::move(answer_.faces);
     result.exact = result.status == Status::optimal && answer_.grade == Grade::exact;
     return result;
   }
@@ -47,8 +48,9 @@ class Search {
  private:
   Status settle() {
     Plan plan;
-    // Presolve would not keep the user's point interior.
-    plan.presolve = options_.presolve && !(options_.x0 && options_.method == Method::power);
+    // Presolve would not keep the user's point interior, nor the optimal faces whole.
+    plan.presolve =
+        options_.presolve && !options_.center && !(options_.x0 && options_.method == Method::power);
     plan.scale = options_.scale;
     plan.warm = memory_.optimum || (options_.x0 && options_.method == Method::hybrid);
     if (plan.warm && try_plan(plan) == Ending::solved) return Status::optimal;

@@ -11,6 +11,10 @@ constexpr double kSteps = 8;
 // Errors under this share of the data's size are rounding.
 constexpr double kRounding = 1e-13;
 
+// A value counts as positive above this share of the point's size, and of what it was before.
+constexpr double kDecisive = 1e-14;
+constexpr double kKept = 1e-2;
+
 }  // namespace
 
 Finish::Finish(const Form& form, Projector& projector)
@@ -36,6 +40,20 @@ bool Finish::attempt(const Stepper& stepper) {
   }
   projector_.release();
   return outcome == Outcome::held;
+}
+
+// A strictly complementary optimum lies near the iterate. A value that the projections have all but
+// removed may have been on the wrong side of the guess.
+bool Finish::is_strict(const Iterate& from) const {
+  const double least_slack = kDecisive * (1 + max_norm(point_.x));
+  const double least_dual = kDecisive * (1 + max_norm(point_.y));
+  for (Index k = 0; k < form_.pairs(); ++k) {
+    const bool clear = point_.slack[k] == 0
+                           ? point_.dual[k] > std::max(kKept * from.dual[k], least_dual)
+                           : point_.slack[k] > std::max(kKept * from.slack[k], least_slack);
+    if (!clear) return false;
+  }
+  return true;
 }
 
 void Finish::guess_face(const Stepper& stepper) {
@@ -100,7 +118,8 @@ Finish::Outcome Finish::project_primal(double scale) {
 
 Finish::Outcome Finish::project_dual(double scale) {
   exact_reduced_costs();
-  const double error = projector_.estimate(costs_, move_, {1e-18 * scale, (int)kSteps});
+  const double error =
+      projector_.estimate(costs_, move_, {1e-18 * scale, (int)kSteps}, Measure::columns);
   if (!(error <= kRounding * scale)) return Outcome::failed;
   add_scaled(point_.y, 1, move_.dy);
   projector_.system().multiply_transposed(point_.y, costs_);

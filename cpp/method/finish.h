@@ -14,6 +14,8 @@ class Finish {
 
   // Whether the guess gave a complementary point with the right signs, which point() then holds.
   bool attempt(const Stepper& stepper);
+  // Whether each slack or its dual is clearly positive at point(), which came from `from`.
+  bool is_strict(const Iterate& from) const;
   const Iterate& point() const { return point_; }
 
  private:

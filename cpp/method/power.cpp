@@ -73,7 +73,7 @@ void PowerMethod::spread(const Vector& dx, Vector& change) const {
 void PowerMethod::find_descent() {
   projector_.system().multiply_transposed(point_.y, costs_);
   for (Index j = 0; j < form_.cols(); ++j) costs_[j] = form_.c[j] - costs_[j];
-  projector_.estimate(costs_, descent_, {0, 4});
+  projector_.estimate(costs_, descent_, {0, 4}, Measure::rows);
   add_scaled(point_.y, 1, descent_.dy);
   spread(descent_.dx, descent_change_);
   for (Index k = 0; k < form_.pairs(); ++k) s_[k] = -descent_change_[k] / pair_weight_[k];
@@ -99,11 +99,10 @@ void PowerMethod::move(const Move& direction, const Vector& change, double dista
 }
 
 bool PowerMethod::is_single_entry() const {
-  const double others =
-      total(form_.pairs(),
-            [&](Index k) { return std::abs(descent_change_[k] / point_.slack[k]); }) -
-      phi_;
-  return others <= 1e-14 * phi_ && form_.bounded == form_.cols();
+  // Judged on s: for a large r, an entry of t can be negligible while its s is negative.
+  const double size = max_norm(s_);
+  return total(form_.pairs(), [&](Index k) { return std::abs(s_[k]); }) <= (1 + 1e-14) * size &&
+         form_.bounded == form_.cols();
 }
 
 void PowerMethod::choose_alpha(Iteration& record) {

@@ -11,7 +11,8 @@ constexpr double kPatience = 3;
 }  // namespace
 
 Projector::Projector(const Form& form, KktSystem& system, Watch& watch)
-    : system_(system),
+    : matrix_(form.matrix),
+      system_(system),
       watch_(watch),
       weight_(form.cols(), 1),
       shift_(form.rows()),
@@ -24,30 +25,37 @@ Projector::Projector(const Form& form, KktSystem& system, Watch& watch)
 
 Index Projector::factor(double shift) {
   fill(shift_, shift);
-  return factor(shift_);
+  release();
+  return system_.factor(weight_, shift_, watch_);
 }
 
-Index Projector::factor(const Vector& shift) {
+Index Projector::factor_with_relative_shift(double share) {
+  fill(shift_, 0);
+  for (Index j = 0; j < matrix_.cols(); ++j) {
+    for (Index k = matrix_.start[j]; k < matrix_.start[j + 1]; ++k) {
+      shift_[matrix_.index[k]] += share * weight_[j] * matrix_.value[k] * matrix_.value[k];
+    }
+  }
   release();
-  return system_.factor(weight_, shift, watch_);
+  return system_.factor(weight_, shift_, watch_);
 }
 
 double Projector::restore(const Vector& g, Move& move, Effort effort) {
   fill(move.dx, 0);
   fill(move.dy, 0);
   ++effort.steps;
-  return refine(g, move, effort, false);
+  return refine(g, move, effort, Measure::rows);
 }
 
-double Projector::estimate(const Vector& s, Move& move, Effort effort) {
+double Projector::estimate(const Vector& s, Move& move, Effort effort, Measure measure) {
   if (mask_ == nullptr) {
     solve(s, no_g_, move);
-    return refine(no_g_, move, effort, false);
+    return refine(no_g_, move, effort, measure);
   }
   for (Index j = 0; j < length(s); ++j) move.dx[j] = -weight_[j] * s[j] * (*mask_)[j];
   fill(move.dy, 0);
   ++effort.steps;
-  return refine(no_g_, move, effort, true);
+  return refine(no_g_, move, effort, measure);
 }
 
 void Projector::apply_mask(Vector& dx) const {
@@ -55,17 +63,23 @@ void Projector::apply_mask(Vector& dx) const {
   for (Index j = 0; j < length(dx); ++j) dx[j] *= (*mask_)[j];
 }
 
-double Projector::error_of(const Vector& g, const Move& move, bool judge_columns) {
+double Projector::energy_of(const Vector& dx) const {
+  return total(length(dx),
+               [v = dx.data(), w = weight_.data()](Index j) { return v[j] * v[j] / w[j]; });
+}
+
+double Projector::error_of(const Vector& g, const Move& move, Measure measure) {
   system_.multiply(move.dx, residual_);
   for (Index i = 0; i < length(g); ++i) residual_[i] = g[i] - residual_[i];
-  if (!judge_columns) return max_norm(residual_);
+  if (measure == Measure::rows) return max_norm(residual_);
+  if (measure == Measure::energy) return std::sqrt(energy_of(move.dx));
   return largest(length(weight_), [dx = move.dx.data(), w = weight_.data()](Index j) {
     return std::abs(dx[j]) / w[j];
   });
 }
 
-double Projector::refine(const Vector& g, Move& move, Effort effort, bool judge_columns) {
-  double best = error_of(g, move, judge_columns);
+double Projector::refine(const Vector& g, Move& move, Effort effort, Measure measure) {
+  double best = error_of(g, move, measure);
   if (best <= effort.target || effort.steps == 0) return best;
   trial_ = move;
   double last_energy = 0;
@@ -81,13 +95,12 @@ double Projector::refine(const Vector& g, Move& move, Effort effort, bool judge_
     }
     std::swap(search_, correction_);
     last_energy = energy;
-    const double curvature = total(length(weight_), [dx = search_.dx.data(), w = weight_.data()](
-                                                        Index j) { return dx[j] * dx[j] / w[j]; });
+    const double curvature = energy_of(search_.dx);
     const double distance = dot(residual_, search_.dy) / curvature;
     if (!(energy > 0 && std::isfinite(distance))) break;
     add_scaled(trial_.dx, distance, search_.dx);
     add_scaled(trial_.dy, distance, search_.dy);
-    const double error = error_of(g, trial_, judge_columns);
+    const double error = error_of(g, trial_, measure);
     idle = error < best / 2 ? 0 : idle + 1;
     if (error < best) {
       best = error;

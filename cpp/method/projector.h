@@ -18,6 +18,10 @@ struct Effort {
   int steps = 0;
 };
 
+// The error of a projection: max |g - A dx|; or, where s - A'dy should vanish on the columns that
+// count, its largest entry or its W-norm.
+enum class Measure : std::uint8_t { rows, columns, energy };
+
 // The power step and the finish are both made of the two projections here: one restores A x = b,
 // the other is the paper's steps 1 and 2. Nothing allocates after construction.
 class Projector {
@@ -28,7 +32,8 @@ class Projector {
   Vector& weight() { return weight_; }
   // Factors A W A' + shift I, and releases all columns. Returns the number of pivots replaced.
   Index factor(double shift);
-  Index factor(const Vector& shift);
+  // The same with each row's shift a share of its own diagonal entry.
+  Index factor_with_relative_shift(double share);
 
   // From now on only columns with a 1 move and count; those with a 0 get a weight of zero. The
   // factor, which still holds their weights, becomes a preconditioner.
@@ -39,8 +44,8 @@ class Projector {
   double restore(const Vector& g, Move& move, Effort effort);
 
   // The dy that minimises the W-norm of s - A'dy, and dx = -W (s - A'dy), for which A dx = 0.
-  // Returns max |A dx|, or under a restriction the largest |s - A'dy| of a column that counts.
-  double estimate(const Vector& s, Move& move, Effort effort);
+  // Returns the error by the given measure.
+  double estimate(const Vector& s, Move& move, Effort effort, Measure measure);
 
   // One unrefined solve of -dx / W + A'dy = f, A dx = g.
   void solve(const Vector& f, const Vector& g, Move& move) {
@@ -50,16 +55,18 @@ class Projector {
   // Improves a move toward A dx = g by conjugate gradients, without changing -dx / W + A'dy.
   // Returns max |g - A dx|, which never grows.
   double refine(const Vector& g, Move& move, Effort effort) {
-    return refine(g, move, effort, false);
+    return refine(g, move, effort, Measure::rows);
   }
 
   KktSystem& system() { return system_; }
 
  private:
-  double refine(const Vector& g, Move& move, Effort effort, bool judge_columns);
-  double error_of(const Vector& g, const Move& move, bool judge_columns);
+  double refine(const Vector& g, Move& move, Effort effort, Measure measure);
+  double error_of(const Vector& g, const Move& move, Measure measure);
+  double energy_of(const Vector& dx) const;
   void apply_mask(Vector& dx) const;
 
+  const SparseMatrix& matrix_;
   KktSystem& system_;
   Watch& watch_;
   const Vector* mask_ = nullptr;

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "method/center.h"
 #include "method/finish.h"
 
 namespace powerlp {
@@ -16,6 +17,7 @@ class Loop {
        Referee& referee)
       : form_(form),
         stepper_(stepper),
+        projector_(projector),
         policy_(policy),
         referee_(referee),
         finish_(form, projector),
@@ -63,12 +65,15 @@ class Loop {
       return false;
     const Grade grade = referee_.offer(finish_.point(), true);
     if (grade == Grade::wrong) return false;
+    if (policy_.center_power && !finish_.is_strict(stepper_.point())) return false;
     Iteration record;
     record.kind = "finish";
     record.r = r;
     record.alpha = 1;
     referee_.permit_step();
     referee_.report(record, finish_.point());
+    if (policy_.center_power)
+      center(form_, projector_, *policy_.center_power, finish_.point(), referee_);
     return true;
   }
 
@@ -83,6 +88,7 @@ class Loop {
 
   const Form& form_;
   Stepper& stepper_;
+  Projector& projector_;
   const Policy& policy_;
   Referee& referee_;
   Finish finish_;

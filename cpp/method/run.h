@@ -1,29 +1,13 @@
 // The main loop that both methods share.
 #pragma once
 
+#include <optional>
+
+#include "method/referee.h"
 #include "method/stepper.h"
 #include "method/termination.h"
 
 namespace powerlp {
-
-// How an answer stands on the user's own model.
-enum class Grade : std::uint8_t { wrong, optimal, exact };
-
-// The run's view of the world outside its form.
-class Referee {
- public:
-  Referee() = default;
-  virtual ~Referee() = default;
-  Referee(const Referee&) = delete;
-  Referee& operator=(const Referee&) = delete;
-
-  // Throws Stopped if no further step is allowed.
-  virtual void permit_step() = 0;
-  // The objective is in the user's units already. May throw Stopped.
-  virtual void report(Iteration record, const Iterate& point) = 0;
-  // Checks a point, and keeps it if it is the best answer so far.
-  virtual Grade offer(const Iterate& point, bool converged) = 0;
-};
 
 struct Policy {
   double tolerance = 1e-8;
@@ -31,6 +15,8 @@ struct Policy {
   double finish_below = 0;
   // Steps that a point within the tolerance may still take for the finish to hold.
   int extra_steps = 0;
+  // If set, the finish must be strictly complementary, and is followed by centering for this r.
+  std::optional<double> center_power;
   int patience = 0;
   // Whether to end on a sign of infeasibility or unboundedness.
   bool suspicious = true;

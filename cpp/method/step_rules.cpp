@@ -6,8 +6,9 @@ namespace powerlp {
 namespace {
 
 constexpr double kSafety = 0.99;
-// The paper's theta in (51), as a share of 2 / (2r - 1).
-constexpr double kMargin = 1e-3;
+// The paper's theta in (51), as a share of 2 / (2r - 1). Near the power center a step multiplies
+// the distance to it by 1 - 2 * kMargin, so with a tiny one the run ends before the duals arrive.
+constexpr double kMargin = 0.05;
 // A longer predictor would leave the blocking variable nothing but rounding error.
 constexpr double kLongestPredictor = 1 - 1e-8;
 

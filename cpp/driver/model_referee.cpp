@@ -1,0 +1,60 @@
+#include "driver/model_referee.h"
+
+#include <cmath>
+#include <string_view>
+
+namespace powerlp {
+namespace {
+
+// In a strictly complementary pair, the multipliers' signs are the partition.
+std::vector<std::int8_t> sides(const Vector& multipliers, const Vector& lower,
+                               const Vector& upper) {
+  std::vector<std::int8_t> side(multipliers.size());
+  for (Index k = 0; k < length(side); ++k) {
+    if (multipliers[k] < 0) side[k] = 1;
+    if (multipliers[k] > 0 || lower[k] == upper[k]) side[k] = -1;
+  }
+  return side;
+}
+
+}  // namespace
+
+void ModelReferee::report(Iteration record, const Iterate& point) {
+  if (std::isnan(record.objective)) {
+    // A finish is reported just after it has been checked.
+    const Verdict verdict = record.kind == std::string_view("finish")
+                                ? answer_.verdict
+                                : check_solution(*reduction_->original, reduction_->recover(point));
+    record.objective = verdict.objective;
+    record.errors = verdict.errors;
+  }
+  if (auxiliary_) record.kind = "certificate";
+  LazyPoint lazy;
+  if (journal_.hooks().iteration)
+    lazy = [reduction = reduction_, point] { return reduction->recover(point).x; };
+  journal_.record(record, std::move(lazy));
+}
+
+Grade ModelReferee::offer(const Iterate& point, bool converged) {
+  return answer_.consider(*reduction_->original, reduction_->recover(point), converged, tolerance_);
+}
+
+bool ModelReferee::offer_centers(const Iterate& point, const Centers& centers) {
+  for (Index k = 0; k < length(point.slack); ++k) {
+    if (!(point.slack[k] > 0 || (point.slack[k] == 0 && point.dual[k] > 0))) return false;
+  }
+  const Model& model = *reduction_->original;
+  Answer fresh;
+  if (fresh.consider(model, reduction_->recover(point), true, tolerance_) == Grade::wrong)
+    return false;
+  fresh.faces = {sides(fresh.solution->reduced_costs, model.col_lower, model.col_upper),
+                 sides(fresh.solution->row_duals, model.row_lower, model.row_upper),
+                 centers.primal.unique,
+                 centers.dual.unique,
+                 centers.primal.centered,
+                 centers.dual.centered};
+  answer_ = std::move(fresh);
+  return true;
+}
+
+}  // namespace powerlp

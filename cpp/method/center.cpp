@@ -1,0 +1,179 @@
+#include "method/center.h"
+
+#include "method/dual_face.h"
+#include "method/primal_face.h"
+#include "method/vectors.h"
+
+namespace powerlp {
+namespace {
+
+constexpr int kMostSteps = 60;
+// Newton's method converges quadratically, so a step this small leaves an error of its square.
+constexpr double kLastChange = 1e-4;
+constexpr double kLongestStep = 4.0;
+// An unbounded value moves this many times as easily as its size suggests.
+constexpr double kLooseness = 1e2;
+
+// Maximises the sum of (unit * value)^p / p, p = 2(r - 1) / (2r - 1), or of the logarithms at r
+// = 1.
+class Centering {
+ public:
+  Centering(Face& face, double r, Vector units)
+      : face_(face),
+        values_(face.values()),
+        bend_(1 / (2 * r - 1)),
+        factors_(std::move(units)),
+        unbounded_(values_.size()),
+        gradient_(values_.size()),
+        curvature_(values_.size()) {
+    for (double& factor : factors_) factor = std::pow(factor, 1 - bend_);
+  }
+
+  bool converged() const { return converged_; }
+  bool bounded() const { return ray_.values.empty(); }
+
+  // Returns the length of the step, or 0 if none could be taken.
+  double step() {
+    for (Index k = 0; k < length(values_); ++k) {
+      const double slope = values_[k] > 0 ? slope_at(k, values_[k]) : 0;
+      gradient_[k] = unbounded_[k] ? 0 : slope;
+      curvature_[k] = values_[k] > 0 ? bend_ * slope / values_[k] /
+                                           (unbounded_[k] ? kLooseness * kLooseness : 1)
+                                     : 0;
+    }
+    if (!face_.newton(gradient_, curvature_, move_)) return 0;
+    const double fall = largest(length(values_), [&](Index k) { return -change(k); });
+    const double rise = largest(length(values_), [&](Index k) { return change(k); });
+    const bool found = rise > 0.5 && fall < 0.5 && find_ray();
+    if (found) return 1;
+    converged_ = std::max(fall, rise) / bend_ < kLastChange;
+    const double distance =
+        converged_ ? 1 : line_search(std::min(kLongestStep, 0.999 * bend_ / fall));
+    advance(distance);
+    return distance;
+  }
+
+ private:
+  double slope_at(Index k, double value) const {
+    return bend_ == 1 ? 1 / value : factors_[k] * std::pow(value, -bend_);
+  }
+  bool counts(Index k) const { return values_[k] > 0 && !unbounded_[k]; }
+  // Newton's relative change of a value: near 1 if nothing holds it back, near 0 at a center.
+  double change(Index k) const { return counts(k) ? bend_ * move_.values[k] / values_[k] : 0; }
+
+  double line_search(double longest) const {
+    double low = 0, high = longest, distance = std::min(1.0, 0.9 * longest);
+    for (int round = 0; round < 12; ++round) {
+      double slope = 0, curvature = 0;
+      for (Index k = 0; k < length(values_); ++k) {
+        if (!counts(k)) continue;
+        const double value = values_[k] + distance * move_.values[k];
+        const double term = slope_at(k, value) * move_.values[k];
+        slope += term;
+        curvature += bend_ * term * move_.values[k] / value;
+      }
+      (slope > 0 ? low : high) = distance;
+      const double next = distance + slope / curvature;
+      if (std::abs(next - distance) < 1e-2 * std::min(distance, longest - distance)) return next;
+      distance = next > low && next < high ? next : (low + high) / 2;
+    }
+    return distance;
+  }
+
+  // Unbounded values never block a move: the ray makes up for what they would lose.
+  void advance(double distance) {
+    add_scaled(face_.position(), distance, move_.position);
+    const double lift = largest(length(values_), [&](Index k) {
+      return unbounded_[k] ? -(values_[k] / 2 + distance * move_.values[k]) / ray_.values[k] : 0;
+    });
+    add_scaled(values_, distance, move_.values);
+    if (lift == 0) return;
+    add_scaled(face_.position(), lift, ray_.position);
+    add_scaled(values_, lift, ray_.values);
+  }
+
+  // Looks in the Newton move for a ray of the face, and marks the values that grow along it.
+  bool find_ray() {
+    std::vector<bool> growing = unbounded_;
+    for (Index k = 0; k < length(values_); ++k) growing[k] = growing[k] || change(k) > 0.5;
+    FaceMove ray = move_;
+    for (int round = 0; round < 3 && growing != unbounded_; ++round) {
+      if (!face_.confine(growing, ray)) return false;
+      bool holds = true;
+      for (Index k = 0; k < length(values_); ++k) {
+        if (!growing[k] || unbounded_[k] || ray.values[k] > 0.01 * move_.values[k]) continue;
+        growing[k] = holds = false;
+      }
+      if (!holds) continue;
+      merge_ray(std::move(ray));
+      unbounded_ = std::move(growing);
+      return true;
+    }
+    return false;
+  }
+
+  // Adds enough of the old ray for the values found before to keep growing.
+  void merge_ray(FaceMove ray) {
+    if (!bounded()) {
+      const double share = 1 + 2 * largest(length(values_), [&](Index k) {
+                                 return unbounded_[k] ? -ray.values[k] / ray_.values[k] : 0;
+                               });
+      add_scaled(ray.position, share, ray_.position);
+      add_scaled(ray.values, share, ray_.values);
+    }
+    ray_ = std::move(ray);
+  }
+
+  Face& face_;
+  Vector& values_;
+  double bend_;  // 1 - p
+  Vector factors_;
+  std::vector<bool> unbounded_;
+  Vector gradient_, curvature_;
+  FaceMove move_, ray_;
+  bool converged_ = false;
+};
+
+bool center_face(Face& face, double r, Vector units, const Iterate& point, Referee& referee) {
+  Centering centering(face, r, std::move(units));
+  for (int step = 0; step < kMostSteps && !centering.converged(); ++step) {
+    referee.permit_step();
+    Iteration record;
+    record.kind = "center";
+    record.r = r;
+    record.alpha = centering.step();
+    if (record.alpha == 0) break;
+    referee.report(record, point);
+  }
+  face.settle();
+  return centering.converged() && centering.bounded() && !face.has_line();
+}
+
+}  // namespace
+
+void center(const Form& form, Projector& projector, double r, Iterate point, Referee& referee) {
+  PrimalFace primal(form, projector, point);
+  DualFace dual(form, projector, point);
+  Centers found;
+  found.primal.centered = found.primal.unique = primal.is_point();
+  found.dual.centered = found.dual.unique = dual.is_point();
+  if (!referee.offer_centers(point, found)) return;
+
+  Vector units(form.pairs(), 1);
+  if (!found.primal.unique) {
+    const Iterate before = point;
+    found.primal.centered = center_face(primal, 1, units, point, referee);
+    if (!referee.offer_centers(point, found)) {
+      point = before;
+      found.primal.centered = false;
+    }
+  }
+  if (!found.dual.unique) {
+    for (Index k = 0; k < form.pairs(); ++k)
+      units[k] = 1 / std::abs(form.col_unit[form.column_of(k)]);
+    found.dual.centered = center_face(dual, r, units, point, referee);
+    referee.offer_centers(point, found);
+  }
+}
+
+}  // namespace powerlp

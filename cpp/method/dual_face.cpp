@@ -1,0 +1,124 @@
+#include "method/dual_face.h"
+
+#include "method/vectors.h"
+
+namespace powerlp {
+namespace {
+
+constexpr int kSteps = 40;
+// How much a basic column outweighs the others in its rows. More makes s_B = 0 easier to hold
+// and the factor less accurate along the face.
+constexpr double kDominance = 1e6;
+
+}  // namespace
+
+DualFace::DualFace(const Form& form, Projector& projector, Iterate& point)
+    : Face(form, projector, point), multipliers_(form.cols()) {}
+
+// Projects dy so that A'dy is zero on `columns`, and returns the largest entry left there.
+double DualFace::keep_still(const Vector& columns, Vector& dy) {
+  Vector s(form_.cols());
+  projector_.system().multiply_transposed(dy, s);
+  projector_.restrict_to(columns);
+  const double error =
+      projector_.estimate(s, work_, {1e-15 * max_norm(dy), kSteps}, Measure::columns);
+  projector_.release();
+  add_scaled(dy, -1, work_.dy);
+  return error;
+}
+
+bool DualFace::has_left_null_vector(const Vector& columns) {
+  Vector dy = probe(form_.rows());
+  const double error = keep_still(columns, dy);
+  return max_norm(dy) > 1e-5 && error < 1e-3 * max_norm(dy);
+}
+
+bool DualFace::is_point() { return !has_left_null_vector(basic_); }
+
+bool DualFace::has_line() {
+  fill(projector_.weight(), 1);
+  projector_.factor_with_relative_shift(1e-14);
+  return has_left_null_vector(Vector(form_.cols(), 1));
+}
+
+void DualFace::spread(FaceMove& move) const {
+  Vector prices(form_.cols());
+  projector_.system().multiply_transposed(move.position, prices);
+  move.values.resize(form_.pairs());
+  for (Index k = 0; k < form_.pairs(); ++k) {
+    move.values[k] = point_.slack[k] == 0 ? -form_.sign_of(k) * prices[form_.column_of(k)] : 0;
+  }
+}
+
+void DualFace::weigh_basic_columns() {
+  const SparseMatrix& a = form_.matrix;
+  Vector& weight = projector_.weight();
+  double logs = 0;
+  Index count = 0;
+  Vector diagonal(form_.rows());
+  for (Index j = 0; j < form_.cols(); ++j) {
+    if (basic_[j] != 0) continue;
+    logs += std::log(weight[j]);
+    ++count;
+    for (Index k = a.start[j]; k < a.start[j + 1]; ++k)
+      diagonal[a.index[k]] += weight[j] * a.value[k] * a.value[k];
+  }
+  const double typical = std::exp(logs / std::max(count, 1));
+  for (Index j = 0; j < form_.cols(); ++j) {
+    if (basic_[j] == 0) continue;
+    double rival = typical;
+    for (Index k = a.start[j]; k < a.start[j + 1]; ++k)
+      rival = std::max(rival, 1e-2 * diagonal[a.index[k]]);
+    weight[j] = kDominance * rival;
+  }
+}
+
+bool DualFace::newton(const Vector& gradient, const Vector& curvature, FaceMove& move) {
+  Vector u = multipliers_;
+  for (Index k = 0; k < form_.pairs(); ++k) {
+    if (point_.slack[k] != 0) continue;
+    u[form_.column_of(k)] = -form_.sign_of(k) * gradient[k];
+    projector_.weight()[form_.column_of(k)] = curvature[k];
+  }
+  weigh_basic_columns();
+  projector_.factor_with_relative_shift(1e-15);
+  Vector g(form_.rows());
+  projector_.system().multiply(u, g);
+  const double miss = projector_.restore(g, work_, {1e-6 * max_norm(g), (int)5});
+  for (Index j = 0; j < form_.cols(); ++j) multipliers_[j] -= basic_[j] * work_.dx[j];
+  move.position = work_.dy;
+  const double error = keep_still(basic_, move.position);
+  spread(move);
+  const double scale = 1 + max_norm(point_.y);
+  return error <= 1e-10 * scale && std::isfinite(miss);
+}
+
+bool DualFace::confine(const std::vector<bool>& growing, FaceMove& move) {
+  Vector still(form_.cols(), 1);
+  for (Index k = 0; k < form_.pairs(); ++k) {
+    if (growing[k]) still[form_.column_of(k)] = 0;
+  }
+  const double size = max_norm(move.position);
+  const double error = keep_still(still, move.position);
+  spread(move);
+  for (Index k = 0; k < form_.pairs(); ++k) move.values[k] = growing[k] ? move.values[k] : 0;
+  return error <= 1e-14 * size;
+}
+
+void DualFace::settle() {
+  Vector s(form_.cols());
+  const auto price = [&] {
+    projector_.system().multiply_transposed(point_.y, s);
+    for (Index j = 0; j < form_.cols(); ++j) s[j] = form_.c[j] - s[j];
+  };
+  price();
+  projector_.restrict_to(basic_);
+  projector_.estimate(s, work_, {kEpsilon * max_norm(point_.y), kSteps}, Measure::columns);
+  add_scaled(point_.y, 1, work_.dy);
+  price();
+  for (Index k = 0; k < form_.pairs(); ++k) {
+    if (point_.slack[k] == 0) point_.dual[k] = form_.sign_of(k) * s[form_.column_of(k)];
+  }
+}
+
+}  // namespace powerlp

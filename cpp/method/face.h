@@ -1,0 +1,51 @@
+// The two optimal faces, as Newton's method for their centers sees them.
+#pragma once
+
+#include "method/projector.h"
+
+namespace powerlp {
+
+// A move within a face: of x or y, and of the slacks or duals that follow from it.
+struct FaceMove {
+  Vector position, values;
+};
+
+// A polytope { position : values >= 0 } through a strictly complementary point, which it moves.
+// Vectors of values are indexed like Iterate::slack; an entry that is zero stays zero.
+class Face {
+ public:
+  Face(const Form& form, Projector& projector, Iterate& point);
+  virtual ~Face() = default;
+  Face(const Face&) = delete;
+  Face& operator=(const Face&) = delete;
+
+  virtual Vector& position() = 0;
+  virtual Vector& values() = 0;
+
+  // Whether the face is a single point. Needs a factor in which the basic columns dominate.
+  virtual bool is_point() = 0;
+  // Whether the face holds a line along which no value changes.
+  virtual bool has_line() = 0;
+
+  // The move that maximises gradient'v - v' diag(curvature) v / 2 over changes v of the values.
+  // Factors anew. Returns false if it could not be computed accurately.
+  virtual bool newton(const Vector& gradient, const Vector& curvature, FaceMove& move) = 0;
+  // Projects a move so that it changes only the values marked in `growing`. Returns whether that
+  // held to rounding level.
+  virtual bool confine(const std::vector<bool>& growing, FaceMove& move) = 0;
+  // Removes the rounding errors that the moves have left in the face's equations.
+  virtual void settle() = 0;
+
+ protected:
+  // Fixed pseudo-random numbers, between 1/2 and 1 in size.
+  static Vector probe(Index size);
+
+  const Form& form_;
+  Projector& projector_;
+  Iterate& point_;
+  // 1 for a column that is strictly inside its bounds, else 0.
+  Vector basic_;
+  Move work_;
+};
+
+}  // namespace powerlp

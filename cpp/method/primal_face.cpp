@@ -1,0 +1,104 @@
+#include "method/primal_face.h"
+
+#include "method/vectors.h"
+
+namespace powerlp {
+namespace {
+
+constexpr int kSteps = 30;
+constexpr double kNoWeight = 1e-100;
+// A free column moves this many times as easily as one that is as far from a bound as from zero.
+constexpr double kFreeReach = 1e2;
+
+}  // namespace
+
+PrimalFace::PrimalFace(const Form& form, Projector& projector, Iterate& point)
+    : Face(form, projector, point), multipliers_(form.rows()) {}
+
+// A vector of unit entries keeps a part of about unit size when projected on any null space.
+bool PrimalFace::are_dependent(const Vector& columns) {
+  const Vector& weight = projector_.weight();
+  Vector s = probe(form_.cols());
+  for (Index j = 0; j < form_.cols(); ++j) s[j] /= std::sqrt(weight[j]);
+  projector_.restrict_to(columns);
+  const double left = projector_.estimate(s, work_, {1e-6, kSteps}, Measure::energy);
+  return left > 1e-5;
+}
+
+bool PrimalFace::is_point() { return !are_dependent(basic_); }
+
+bool PrimalFace::has_line() {
+  if (form_.bounded == form_.cols()) return false;
+  Vector free(form_.cols(), 1);
+  std::fill_n(free.begin(), form_.bounded, 0);
+  fill(projector_.weight(), 1);
+  factor_on(free);
+  return are_dependent(free);
+}
+
+void PrimalFace::factor_on(const Vector& columns) {
+  Vector& weight = projector_.weight();
+  for (Index j = 0; j < form_.cols(); ++j) weight[j] = columns[j] == 0 ? kNoWeight : weight[j];
+  projector_.factor_with_relative_shift(1e-14);
+  projector_.restrict_to(columns);
+}
+
+void PrimalFace::spread(FaceMove& move) const {
+  move.values.resize(form_.pairs());
+  for (Index k = 0; k < form_.pairs(); ++k)
+    move.values[k] = form_.sign_of(k) * move.position[form_.column_of(k)];
+}
+
+bool PrimalFace::newton(const Vector& gradient, const Vector& curvature, FaceMove& move) {
+  Vector& weight = projector_.weight();
+  Vector s(form_.cols());
+  projector_.system().multiply_transposed(multipliers_, s);
+  for (double& entry : s) entry = -entry;
+  fill(weight, 0);
+  for (Index k = 0; k < form_.pairs(); ++k) {
+    s[form_.column_of(k)] -= form_.sign_of(k) * gradient[k];
+    weight[form_.column_of(k)] += curvature[k];
+  }
+  for (Index j = 0; j < form_.cols(); ++j) {
+    const double reach = kFreeReach * (1 + std::abs(point_.x[j]));
+    weight[j] = j < form_.bounded ? 1 / weight[j] : reach * reach;
+  }
+  factor_on(basic_);
+  const double scale = 1 + max_norm(point_.x);
+  const double error = projector_.estimate(s, work_, {1e-15 * scale, kSteps}, Measure::rows);
+  add_scaled(multipliers_, 1, work_.dy);
+  move.position = work_.dx;
+  spread(move);
+  return error <= 1e-10 * scale;
+}
+
+bool PrimalFace::confine(const std::vector<bool>& growing, FaceMove& move) {
+  Vector columns(form_.cols(), 1);
+  for (Index k = 0; k < form_.pairs(); ++k) {
+    if (!growing[k]) columns[form_.column_of(k)] = 0;
+  }
+  for (Index j = 0; j < form_.cols(); ++j) move.position[j] *= columns[j];
+  Vector g(form_.rows());
+  projector_.system().multiply(move.position, g);
+  projector_.restrict_to(columns);
+  const double size = max_norm(move.position);
+  const double error = projector_.restore(g, work_, {1e-16 * size, kSteps});
+  projector_.restrict_to(basic_);
+  add_scaled(move.position, -1, work_.dx);
+  spread(move);
+  return error <= 1e-14 * size;
+}
+
+void PrimalFace::settle() {
+  Vector g(form_.rows());
+  projector_.system().multiply(point_.x, g);
+  for (Index i = 0; i < form_.rows(); ++i) g[i] = form_.b[i] - g[i];
+  projector_.restrict_to(basic_);
+  projector_.restore(g, work_, {kEpsilon * max_norm(point_.x), kSteps});
+  FaceMove move{work_.dx, {}};
+  spread(move);
+  add_scaled(point_.x, 1, move.position);
+  add_scaled(point_.slack, 1, move.values);
+}
+
+}  // namespace powerlp

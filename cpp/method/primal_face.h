@@ -1,0 +1,30 @@
+#pragma once
+
+#include "method/face.h"
+
+namespace powerlp {
+
+// { x : A x = b, the nonbasic columns on their bounds }. Its values are the slacks.
+class PrimalFace final : public Face {
+ public:
+  PrimalFace(const Form& form, Projector& projector, Iterate& point);
+
+  Vector& position() override { return point_.x; }
+  Vector& values() override { return point_.slack; }
+  bool is_point() override;
+  bool has_line() override;
+  bool newton(const Vector& gradient, const Vector& curvature, FaceMove& move) override;
+  bool confine(const std::vector<bool>& growing, FaceMove& move) override;
+  void settle() override;
+
+ private:
+  bool are_dependent(const Vector& columns);
+  void factor_on(const Vector& columns);
+  void spread(FaceMove& move) const;
+
+  // The gradient less its part that the multipliers of A x = b explain tends to zero, so the
+  // directions stay accurate to the end.
+  Vector multipliers_;
+};
+
+}  // namespace powerlp
