@@ -1,0 +1,60 @@
+// A column with no cost that can move for ever, easing all of its rows, satisfies them all.
+// They go with it, and their duals are zero.
+#include "presolve/locks.h"
+#include "presolve/rules.h"
+
+namespace powerlp::presolving {
+namespace {
+
+// Undone first: starts the column at a value within its bounds.
+struct ForcingColumn {
+  Index col;
+  double start;
+
+  void undo(Point& point) const { point.x[col] = start; }
+};
+
+// Moves the column on as far as one row needs.
+struct EasedRow {
+  Index col;
+  Side direction;
+  double entry, bound;
+  SavedLine others;
+
+  void undo(Point& point) const {
+    const double needed = point.residual(bound, others).value() / entry;
+    double& value = point.x[col];
+    value = direction == Side::upper ? std::max(value, needed) : std::min(value, needed);
+  }
+};
+
+void remove_with_rows(Workspace& work, Index col, Side direction) {
+  while (work.matrix.col(col).size() > 0) {
+    const Entry entry = work.matrix.col(col)[0];
+    const Side row_side = through(entry.value, opposite(direction));
+    const double bound = bound_at(work.rows[entry.index].bounds, row_side);
+    if (std::isfinite(bound)) {
+      const SavedLine others = work.undo->save(work.matrix.row(entry.index), col);
+      work.undo->push(EasedRow{col, direction, entry.value, bound, others});
+    }
+    work.remove_row(entry.index);
+  }
+  work.undo->push(ForcingColumn{col, work.cols[col].bounds.nearest(0)});
+  work.remove_col(col);
+}
+
+}  // namespace
+
+bool reduce_forcing_column(Workspace& work, Index col) {
+  const Column& column = work.cols[col];
+  if (column.cost != 0) return false;
+  for (const Side side : {Side::lower, Side::upper}) {
+    if (std::isfinite(bound_at(column.bounds, side))) continue;
+    if (locks_toward(work, col, side).count > 0) continue;
+    remove_with_rows(work, col, side);
+    return true;
+  }
+  return false;
+}
+
+}  // namespace powerlp::presolving

@@ -1,0 +1,75 @@
+// A row that can only just reach one of its bounds fixes all of its columns.
+#include "presolve/rules.h"
+
+namespace powerlp::presolving {
+namespace {
+
+struct ForcingRow {
+  Index row;
+  Side side;
+  SavedLine terms;
+
+  // Takes the smallest dual that gives every reduced cost the sign of its column's bound.
+  void undo(Point& point) const {
+    double dual = 0;
+    for (const Term& term : point[terms]) {
+      const double needed = signed_for(side, point.reduced_costs[term.index] / term.value);
+      if (std::abs(needed) > std::abs(dual)) dual = needed;
+    }
+    point.row_duals[row] = dual;
+    for (const Term& term : point[terms]) {
+      Sum reduced_cost(point.reduced_costs[term.index]);
+      reduced_cost.add(-term.value * dual);
+      point.reduced_costs[term.index] =
+          signed_for(through(term.value, opposite(side)), reduced_cost.value());
+    }
+  }
+};
+
+bool is_forced_to(const Activity& activity, const Row& row, Side side) {
+  const Estimate reach = (side == Side::lower ? activity.most : activity.least).total();
+  const Estimate widened{reach.value, std::max(reach.magnitude, row.magnitude)};
+  return side == Side::lower ? at_most(widened, row.bounds.lower)
+                             : at_least(widened, row.bounds.upper);
+}
+
+void require_reachable(const Workspace& work, Index row, Side side) {
+  Sum shortfall(bound_at(work.rows[row].bounds, side));
+  double magnitude = work.rows[row].magnitude;
+  for (const Entry& entry : work.matrix.row(row)) {
+    const Column& column = work.cols[entry.index];
+    shortfall.add(-bound_at(column.bounds.times(entry.value), opposite(side)));
+    magnitude = std::max(magnitude, std::abs(entry.value) * column.magnitude);
+  }
+  magnitude = std::max(magnitude, shortfall.magnitude());
+  if (std::abs(signed_for(side, shortfall.value())) > kViolation * magnitude) {
+    throw NoOptimum(Presolved::Outcome::infeasible);
+  }
+}
+
+void force(Workspace& work, Index row, Side side) {
+  require_reachable(work, row, side);
+  const SavedLine terms = work.undo->save(work.matrix.row(row));
+  work.undo->push(ForcingRow{row, side, terms});
+  work.remove_row(row);
+  for (Index place = 0; place < terms.size; ++place) {
+    const Term term = (*work.undo)[terms][place];
+    const Side col_side = through(term.value, opposite(side));
+    fix_column(work, term.index, bound_at(work.cols[term.index].bounds, col_side));
+  }
+}
+
+}  // namespace
+
+bool reduce_forcing_row(Workspace& work, Index row) {
+  const Activity* activity = work.activity(row);
+  if (activity == nullptr) return false;
+  for (const Side side : {Side::lower, Side::upper}) {
+    if (!is_forced_to(*activity, work.rows[row], side)) continue;
+    force(work, row, side);
+    return true;
+  }
+  return false;
+}
+
+}  // namespace powerlp::presolving

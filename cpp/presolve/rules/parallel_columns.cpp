@@ -1,0 +1,94 @@
+// Two columns that are multiples of each other merge if their costs are too, which also rejoins
+// a free variable that was split in two. Otherwise the cheaper, if it has no limit, fixes the
+// dearer.
+#include "presolve/parallel_lines.h"
+#include "presolve/rules.h"
+
+namespace powerlp::presolving {
+namespace {
+
+// The kept column stands for x[kept] + ratio * x[removed].
+struct MergedColumns {
+  Index kept, removed;
+  double ratio;
+  Interval kept_bounds, removed_bounds;
+
+  // Any split within the bounds keeps the complementarity product.
+  void undo(Point& point) const {
+    const double reduced_cost = point.reduced_costs[kept];
+    point.reduced_costs[removed] = ratio * reduced_cost;
+    if (point.exact && reduced_cost != 0) {
+      const Side side = through(reduced_cost, Side::lower);
+      point.x[kept] = bound_at(kept_bounds, side);
+      point.x[removed] = bound_at(removed_bounds, through(ratio, side));
+      return;
+    }
+    const double total = point.x[kept];
+    point.x[removed] = removed_bounds.nearest(0);
+    const double wanted = total - ratio * point.x[removed];
+    point.x[kept] = kept_bounds.nearest(wanted);
+    if (point.x[kept] != wanted) {
+      point.x[removed] = removed_bounds.nearest((total - point.x[kept]) / ratio);
+    }
+  }
+};
+
+double add_bounds(double first, double second) {
+  return std::isinf(first + second) ? first + second
+                                    : without_noise(first + second, std::abs(first));
+}
+
+void merge(Workspace& work, Index kept, Index removed, double ratio) {
+  Column& column = work.cols[kept];
+  const Column& other = work.cols[removed];
+  work.undo->push(MergedColumns{kept, removed, ratio, column.bounds, other.bounds});
+  const Interval share = other.bounds.times(ratio);
+  column.magnitude =
+      std::max({column.magnitude, std::abs(ratio) * other.magnitude, std::abs(share.nearest(0))});
+  work.remove_col(removed);
+  work.loosen_col(kept, {add_bounds(column.bounds.lower, share.lower),
+                         add_bounds(column.bounds.upper, share.upper)});
+}
+
+// Moving `col` toward `side`, and `other` so that no row changes, lowers the objective.
+bool fix_if_other_is_unlimited(Workspace& work, Index col, Side side, Index other, double ratio) {
+  const double limit = bound_at(work.cols[other].bounds, through(ratio, opposite(side)));
+  if (std::isfinite(limit) || std::isinf(bound_at(work.cols[col].bounds, side))) return false;
+  fix_dominated_column(work, col, side);
+  return true;
+}
+
+// Column `col` is `ratio` times column `first`, which becomes whichever of them is left.
+bool reduce_pair(Workspace& work, Index& first, Index col, double ratio) {
+  const double cost = work.cols[col].cost;
+  const double excess = without_noise(cost - ratio * work.cols[first].cost, std::abs(cost));
+  if (excess == 0) {
+    merge(work, first, col, ratio);
+    return true;
+  }
+  const Side side = through(excess, Side::lower);
+  if (fix_if_other_is_unlimited(work, col, side, first, ratio)) return true;
+  const Side first_side = through(ratio, opposite(side));
+  const bool fixed = fix_if_other_is_unlimited(work, first, first_side, col, ratio);
+  // A column with no limit is the better one to compare later ones with.
+  const Interval& bounds = work.cols[col].bounds;
+  if (fixed || std::isinf(bounds.upper - bounds.lower)) first = col;
+  return fixed;
+}
+
+}  // namespace
+
+Index reduce_parallel_columns(Workspace& work) {
+  ParallelLines lines(work.cols_left(), length(work.rows));
+  const auto line_of = [&work](Index col) { return work.matrix.col(col); };
+  Index reductions = 0;
+  for (Index col = 0; col < length(work.cols); ++col) {
+    if (line_of(col).size() == 0) continue;
+    work.spend(line_of(col).size());
+    const auto [first, ratio] = lines.match(col, line_of);
+    if (first != nullptr && reduce_pair(work, *first, col, ratio)) ++reductions;
+  }
+  return reductions;
+}
+
+}  // namespace powerlp::presolving

@@ -1,0 +1,41 @@
+// A row that is a multiple of another gives it its bounds. Opposed inequalities that meet
+// become an equation.
+#include "presolve/parallel_lines.h"
+#include "presolve/rules.h"
+
+namespace powerlp::presolving {
+namespace {
+
+struct ParallelRow {
+  Index kept, removed;
+  double ratio;
+  Tightened from_removed;
+
+  void undo(Point& point) const {
+    double& dual = point.row_duals[kept];
+    if (from_removed.owns(dual)) point.row_duals[removed] = std::exchange(dual, 0) / ratio;
+  }
+};
+
+}  // namespace
+
+Index reduce_parallel_rows(Workspace& work) {
+  ParallelLines lines(work.rows_left(), length(work.cols));
+  const auto line_of = [&work](Index row) { return work.matrix.row(row); };
+  Index reductions = 0;
+  for (Index row = 0; row < length(work.rows); ++row) {
+    if (line_of(row).size() < 2) continue;
+    work.spend(line_of(row).size());
+    const auto [kept, ratio] = lines.match(row, line_of);
+    if (kept == nullptr) continue;
+    const Row& removed = work.rows[row];
+    const Tightened ends =
+        work.tighten_row(*kept, removed.bounds.over(ratio), removed.magnitude / std::abs(ratio));
+    if (ends.lower || ends.upper) work.undo->push(ParallelRow{*kept, row, ratio, ends});
+    work.remove_row(row);
+    ++reductions;
+  }
+  return reductions;
+}
+
+}  // namespace powerlp::presolving

@@ -1,0 +1,62 @@
+// A column with one entry and no cost is a slack: its range widens the bounds of its row.
+#include "presolve/rules.h"
+
+namespace powerlp::presolving {
+namespace {
+
+struct SlackColumn {
+  Index row, col;
+  double entry;
+  Interval row_bounds, col_bounds;
+  SavedLine others;
+
+  // Any value that fits both the row and the bounds keeps the complementarity product.
+  void undo(Point& point) const {
+    const double dual = point.row_duals[row];
+    point.reduced_costs[col] = dual == 0 ? 0 : -entry * dual;
+    const double bound = bound_at(col_bounds, through(-entry * dual, Side::lower));
+    if (point.exact && dual != 0 && std::isfinite(bound)) {
+      point.x[col] = bound;
+      return;
+    }
+    const Sum rest = point.residual(0, others);
+    const auto room = [rest](double row_bound) {
+      if (std::isinf(row_bound)) return row_bound;
+      Sum sum = rest;
+      sum.add(row_bound);
+      return sum.value();
+    };
+    const Interval fits = Interval{room(row_bounds.lower), room(row_bounds.upper)}.over(entry);
+    point.x[col] = col_bounds.nearest(fits.nearest(0));
+  }
+};
+
+// Saving the row once for each of very many slacks would take quadratic time. Parallel columns
+// merges them into one first.
+bool has_paid_for_saving(Workspace& work, Index row) { return work.activity(row) != nullptr; }
+
+double finite_size(double value) { return std::isinf(value) ? 0 : std::abs(value); }
+
+}  // namespace
+
+bool reduce_slack_column(Workspace& work, Index col) {
+  const Column& column = work.cols[col];
+  if (work.matrix.col(col).size() != 1 || column.cost != 0) return false;
+  const Entry entry = work.matrix.col(col)[0];
+  if (!has_paid_for_saving(work, entry.index)) return false;
+  Row& row = work.rows[entry.index];
+  const SavedLine others = work.undo->save(work.matrix.row(entry.index), col);
+  work.undo->push(SlackColumn{entry.index, col, entry.value, row.bounds, column.bounds, others});
+
+  const Interval share = column.bounds.times(entry.value);
+  const Interval widened{without_noise(row.bounds.lower - share.upper, finite_size(share.upper)),
+                         without_noise(row.bounds.upper - share.lower, finite_size(share.lower))};
+  // The far end of a wide range says nothing about the error at the near one.
+  const double near_end = std::min(finite_size(share.lower), finite_size(share.upper));
+  row.magnitude = std::max({row.magnitude, near_end, std::abs(entry.value) * column.magnitude});
+  work.remove_col(col);
+  work.set_row_bounds(entry.index, widened);
+  return true;
+}
+
+}  // namespace powerlp::presolving

@@ -1,0 +1,36 @@
+// If a column would move for ever but for one inequality, that row holds with equality.
+#include "presolve/locks.h"
+#include "presolve/rules.h"
+
+namespace powerlp::presolving {
+namespace {
+
+struct TightRow {
+  Index row;
+  Side side;
+
+  // The column's dual constraint gives the dual this sign, up to its residual.
+  void undo(Point& point) const { point.row_duals[row] = signed_for(side, point.row_duals[row]); }
+};
+
+}  // namespace
+
+void make_equation(Workspace& work, Index row, Side side) {
+  const double bound = bound_at(work.rows[row].bounds, side);
+  work.undo->push(TightRow{row, side});
+  work.set_row_bounds(row, {bound, bound});
+}
+
+bool reduce_tight_row(Workspace& work, Index col) {
+  const Column& column = work.cols[col];
+  for (const Side side : {Side::lower, Side::upper}) {
+    if (!cost_allows(column, side) || std::isfinite(bound_at(column.bounds, side))) continue;
+    const Entry* lock = locks_toward(work, col, side).only;
+    if (lock == nullptr || work.rows[lock->index].bounds.is_point()) continue;
+    make_equation(work, lock->index, through(lock->value, side));
+    return true;
+  }
+  return false;
+}
+
+}  // namespace powerlp::presolving

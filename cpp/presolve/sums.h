@@ -1,0 +1,109 @@
+// Sums that know how far they can be trusted. Every tolerance in presolve is one of the two
+// below times the size of the numbers that went into a result, so units do not matter.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/types.h"
+
+namespace powerlp::presolving {
+
+// A difference this small is rounding error.
+inline constexpr double kRounding = 1e-13;
+// A violation this large is real. One between the two is put down to the digits of the data.
+inline constexpr double kViolation = 1e-9;
+
+struct Interval {
+  double lower = -kInfinity;
+  double upper = kInfinity;
+
+  Interval times(double factor) const {
+    const double first = lower * factor;
+    const double second = upper * factor;
+    return {std::min(first, second), std::max(first, second)};
+  }
+  Interval over(double divisor) const {
+    const double first = lower / divisor;
+    const double second = upper / divisor;
+    return {std::min(first, second), std::max(first, second)};
+  }
+  bool is_point() const { return lower == upper; }
+  bool is_free() const { return lower == -kInfinity && upper == kInfinity; }
+  double nearest(double value) const { return std::max(lower, std::min(value, upper)); }
+};
+
+inline double without_noise(double value, double magnitude) {
+  return std::abs(value) <= kRounding * magnitude ? 0 : value;
+}
+
+// A sum of finite terms that is exactly zero when they cancel.
+class Sum {
+ public:
+  explicit Sum(double first) : total_(first), magnitude_(std::abs(first)) {}
+
+  void add(double term) {
+    total_ += term;
+    magnitude_ += std::abs(term);
+  }
+  double value() const { return std::abs(total_) <= kCancelled * magnitude_ ? 0 : total_; }
+  double magnitude() const { return magnitude_; }
+
+ private:
+  static constexpr double kCancelled = 4 * kEpsilon;
+
+  double total_;
+  double magnitude_;
+};
+
+// A number, and the size of what it was computed from.
+struct Estimate {
+  double value;
+  double magnitude;
+};
+
+// A sum whose infinite terms all have one sign. The largest term is kept apart, so any one term
+// can be taken out again without cancellation, even an infinite one.
+class ExtremeSum {
+ public:
+  void add(double term) {
+    const bool is_largest = std::abs(term) > std::abs(largest_);
+    const double smaller = is_largest ? largest_ : term;
+    largest_ = is_largest ? term : largest_;
+    rest_ += smaller;
+    rest_magnitude_ += std::abs(smaller);
+  }
+  Estimate total() const { return {rest_ + largest_, rest_magnitude_ + std::abs(largest_)}; }
+  Estimate without(double term) const {
+    if (term == largest_) return {rest_, rest_magnitude_};
+    return {rest_ + largest_ - term, rest_magnitude_ + std::abs(largest_)};
+  }
+  // Whether taking out one term can leave a finite sum.
+  bool is_nearly_finite() const { return rest_magnitude_ < kInfinity; }
+
+ private:
+  double largest_ = 0;
+  double rest_ = 0;
+  double rest_magnitude_ = 0;
+};
+
+// The range of a linear form over a box.
+struct Activity {
+  ExtremeSum least, most;
+
+  void add(const Interval& term) {
+    least.add(term.lower);
+    most.add(term.upper);
+  }
+};
+
+// Whether `estimate` is finite and, up to rounding, no less than `bound`.
+inline bool at_least(const Estimate& estimate, double bound) {
+  return estimate.magnitude < kInfinity && estimate.value + kRounding * estimate.magnitude >= bound;
+}
+
+inline bool at_most(const Estimate& estimate, double bound) {
+  return estimate.magnitude < kInfinity && estimate.value - kRounding * estimate.magnitude <= bound;
+}
+
+}  // namespace powerlp::presolving
