@@ -1,7 +1,66 @@
-"""powerlp: linear programming by the primal power affine scaling method."""
+"""powerlp: linear programming by the primal power affine scaling method.
+
+Examples
+--------
+>>> import powerlp
+>>> problem = powerlp.Problem([3, 2], [[1, 1], [1, 3]], row_upper=[4, 6], maximize=True)
+>>> round(powerlp.solve(problem).objective, 6)
+12.0
+"""
+
+import importlib as _importlib
+import typing as _typing
 
 from powerlp._iteration import Iteration, StepState
 from powerlp._problem import Problem
 from powerlp._result import Partition, Result, Status
+from powerlp._solve import Solver, solve
+from powerlp._version import __version__ as __version__
 
-__all__ = ["Iteration", "Partition", "Problem", "Result", "Status", "StepState"]
+__all__ = [
+    "Iteration",
+    "Partition",
+    "Problem",
+    "ReadError",
+    "Result",
+    "Solver",
+    "Status",
+    "StepState",
+    "interfaces",
+    "linprog",
+    "ratio",
+    "read",
+    "reference",
+    "solve",
+    "solve_many",
+    "theory",
+    "write",
+]
+
+# Imported on first use, since most of these bring in parts of SciPy that are slow to load.
+_SUBMODULES = ("interfaces", "ratio", "reference", "theory")
+_HOMES = {
+    "ReadError": "_files",
+    "read": "_files",
+    "write": "_files",
+    "linprog": "_linprog",
+    "solve_many": "_batch",
+}
+
+if _typing.TYPE_CHECKING:
+    from powerlp import interfaces, ratio, reference, theory
+    from powerlp._batch import solve_many
+    from powerlp._files import ReadError, read, write
+    from powerlp._linprog import linprog
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in _SUBMODULES:
+            return _importlib.import_module(f"powerlp.{name}")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'powerlp' has no attribute {name!r}")
+        globals()[name] = getattr(_importlib.import_module(f"powerlp.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -141,11 +141,14 @@ class Problem:
             col_names=self.col_names,
         )
 
-    def __repr__(self) -> str:
+    def _summary(self) -> str:
         matrix = self._matrix
         entries = int(np.count_nonzero(matrix)) if isinstance(matrix, np.ndarray) else matrix.nnz
         sense = "maximize" if self.maximize else "minimize"
-        return f"<Problem: {sense}, {describe_size(*matrix.shape, entries=entries)}>"
+        return f"{sense}, {describe_size(*matrix.shape, entries=entries)}"
+
+    def __repr__(self) -> str:
+        return f"<Problem: {self._summary()}>"
 
 
 def counted(count: int, noun: str) -> str:

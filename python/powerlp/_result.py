@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from powerlp._arrays import Vector
 from powerlp._iteration import Iteration
-from powerlp._problem import col_labels, row_labels
+from powerlp._problem import as_names, col_labels, row_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -139,10 +139,11 @@ class Result:
         values = getattr(self, vector)
         if values is None:
             raise ValueError(f"the result has no {vector}: its status is {self.status}")
+        size = len(values)
         if vector in _ROW_FIELDS:
-            names = row_labels(self._row_names, len(values))
+            names = row_labels(as_names("row_names", self._row_names, size), size)
         else:
-            names = col_labels(self._col_names, len(values))
+            names = col_labels(as_names("col_names", self._col_names, size), size)
         return dict(zip(names, values.tolist(), strict=True))
 
     def plot(self, path: str | os.PathLike[str] | None = None, ax: Axes | None = None) -> Any:

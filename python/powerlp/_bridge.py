@@ -1,0 +1,135 @@
+"""Carries problems into the core, and results out of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from powerlp import _log, _native
+from powerlp._arrays import Matrix, Vector
+from powerlp._iteration import Iteration, StepState
+from powerlp._options import Options, StepRule, as_fraction
+from powerlp._problem import Problem, as_names
+from powerlp._result import Partition, Result, Status
+
+if TYPE_CHECKING:
+    from powerlp import _core_baseline as native
+
+Names = tuple[Sequence[str] | None, Sequence[str] | None]
+NO_NAMES: Names = (None, None)
+
+
+def require_problem(name: str, value: object) -> None:
+    if not isinstance(value, Problem):
+        is_path = isinstance(value, str) or hasattr(value, "__fspath__")
+        hint = "; use powerlp.read for a file" if is_path else ""
+        raise TypeError(f"{name} must be a Problem, not {type(value).__name__}{hint}")
+
+
+def load(problem: Problem, options: Options | None = None) -> tuple[native.Model, Names]:
+    """Copy a problem for the core, which refuses whatever the constructor did not leave so."""
+    model = _read(problem)
+    if model is None:
+        problem = problem._checked()
+        model = _read(problem)
+        assert model is not None
+    if options is not None:
+        options.require_columns(len(problem.c))
+    if problem.row_names is None and problem.col_names is None:
+        return model, NO_NAMES
+    return model, (
+        _snapshot("row_names", problem.row_names, len(problem.row_lower)),
+        _snapshot("col_names", problem.col_names, len(problem.c)),
+    )
+
+
+def run(
+    solver: native.Solver,
+    options: Options,
+    names: Names,
+    cancelled: Callable[[], bool] | None = None,
+) -> Result:
+    """Solve. Ctrl-C raises KeyboardInterrupt, with the best point as its `result`."""
+    watched = options.verbose or options.callback is not None
+    outcome, interrupt = solver.solve(
+        _log.setup if options.verbose else None,
+        partial(_report, options) if watched else None,
+        None if options.step_rule is None else partial(_choose_step, options.step_rule),
+        cancelled,
+    )
+    result = to_result(outcome, names)
+    if options.verbose:
+        _log.end(result)
+    if interrupt is not None:
+        interrupt.result = result  # type: ignore[attr-defined]
+        raise interrupt
+    return result
+
+
+def to_result(outcome: native.Result, names: Names) -> Result:
+    result = Result(_statuses()[outcome.status])
+    result.x, result.row_duals, result.reduced_costs = outcome.solution
+    result.objective, result.primal_error, result.dual_error, result.gap = outcome.measures
+    result.dual_ray, result.primal_ray = outcome.rays
+    result.exact = outcome.exact
+    result.iterations = outcome.iterations
+    result.seconds = outcome.seconds
+    result._history = partial(_history, outcome)
+    result._row_names, result._col_names = names
+    if (faces := outcome.faces) is not None:
+        result.partition = Partition(faces.cols, faces.rows)
+        result.primal_unique, result.dual_unique = faces.primal_unique, faces.dual_unique
+        result.primal_centered, result.dual_centered = faces.primal_centered, faces.dual_centered
+    return result
+
+
+def matrix_parts(matrix: Matrix) -> object:
+    """The matrix as the core's `read_model` takes it."""
+    if isinstance(matrix, np.ndarray):
+        return matrix
+    return (*matrix.shape, matrix.indptr, matrix.indices, matrix.data)
+
+
+def _read(problem: Problem) -> native.Model | None:
+    return _native.core.read_model(
+        matrix_parts(problem._matrix),
+        problem.c,
+        problem.row_lower,
+        problem.row_upper,
+        problem.col_lower,
+        problem.col_upper,
+        problem.offset,
+        problem.maximize,
+    )
+
+
+def _snapshot(name: str, names: list[str] | None, size: int) -> list[str] | None:
+    # Comparing every name would slow each solve down; Result.by_name does that.
+    if type(names) is list and len(names) == size:
+        return names.copy()
+    return as_names(name, names, size)
+
+
+@cache
+def _statuses() -> dict[int, Status]:
+    return {code: Status(name) for name, code in _native.core.STATUSES.items()}
+
+
+def _history(outcome: native.Result) -> list[Iteration]:
+    return [Iteration(**fields) for fields in outcome.history()]
+
+
+def _report(options: Options, fields: dict[str, Any], point: Callable[[], Vector]) -> bool:
+    iteration = Iteration(**fields)._with_point(point)
+    if options.verbose:
+        _log.iteration(iteration)
+    answer = None if options.callback is None else options.callback(iteration)
+    # Only True: a callback such as `lambda step: file.write(...)` returns a count by accident.
+    return answer is True or answer is np.True_
+
+
+def _choose_step(rule: StepRule, fields: dict[str, Any]) -> float:
+    return as_fraction("the alpha that step returned", rule(StepState(**fields)))

@@ -1,0 +1,99 @@
+# _core_avx2 is the same module built for other processors.
+from collections.abc import Callable
+from typing import Any, NoReturn, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from powerlp._arrays import Vector
+
+METHODS: dict[str, int]
+STEP_RULES: dict[str, int]
+CUSTOM_STEP: int
+BACKENDS: dict[str, int]
+STATUSES: dict[str, int]
+
+@final
+class Model: ...
+
+@final
+class Options:
+    def __init__(
+        self,
+        method: int,
+        r_early: float | None,
+        r_late: float | None,
+        step: int | None,
+        alpha: float | None,
+        x0: Vector | None,
+        center: bool,
+        tolerance: float,
+        max_iterations: int | None,
+        time_limit: float,
+        presolve: bool,
+        scale: bool,
+        backend: int,
+        threads: int,
+        /,
+    ) -> None: ...
+
+@final
+class FaceReport:
+    cols: NDArray[np.int8]
+    rows: NDArray[np.int8]
+    primal_unique: bool
+    dual_unique: bool
+    primal_centered: bool
+    dual_centered: bool
+
+@final
+class Result:
+    status: int
+    solution: tuple[Vector | None, Vector | None, Vector | None]  # x, row duals, reduced costs
+    measures: tuple[float | None, float | None, float | None, float | None]  # objective, errors
+    rays: tuple[Vector | None, Vector | None]  # dual, primal
+    iterations: int
+    exact: bool
+    faces: FaceReport | None
+    seconds: float
+    def history(self) -> list[dict[str, Any]]: ...
+
+@final
+class Solver:
+    def __init__(self, model: Model, options: Options, reusable: bool, /) -> None: ...
+    def update(
+        self,
+        cost: Vector | None,
+        row_lower: Vector | None,
+        row_upper: Vector | None,
+        col_lower: Vector | None,
+        col_upper: Vector | None,
+        /,
+    ) -> None: ...
+    def solve(
+        self,
+        on_setup: Callable[[dict[str, Any]], None] | None,
+        on_iteration: Callable[[dict[str, Any], Callable[[], Vector]], bool] | None,
+        step: Callable[[dict[str, Any]], float] | None,
+        cancelled: Callable[[], bool] | None,
+        /,
+    ) -> tuple[Result, KeyboardInterrupt | None]: ...
+
+def read_model(
+    matrix: object,
+    cost: object,
+    row_lower: object,
+    row_upper: object,
+    col_lower: object,
+    col_upper: object,
+    offset: object,
+    maximize: object,
+    /,
+) -> Model | None: ...
+def solve_batch(
+    models: list[Model], options: Options, cancelled: Callable[[], bool] | None, /
+) -> list[Result | Callable[[], NoReturn]]: ...
+def has_avx2() -> bool: ...
+def max_step(x: Vector, dx: Vector, lower: Vector, upper: Vector, /) -> float: ...
+def power_ratio(x: Vector, s: Vector, r: float, /) -> float: ...
+def __getattr__(name: str) -> Any: ...  # the linear algebra and presolve, for their tests

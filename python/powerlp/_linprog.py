@@ -1,0 +1,191 @@
+"""SciPy's `linprog`, on our solver."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult, OptimizeWarning
+
+from powerlp import _arrays, _bridge, _log, _native
+from powerlp._linprog_input import Arrays
+from powerlp._options import Options, as_count, as_fraction
+from powerlp._problem import MatrixLike, as_flag
+from powerlp._result import Result, Status
+
+if TYPE_CHECKING:
+    from powerlp._iteration import Iteration
+
+_OUTCOMES = {
+    Status.OPTIMAL: (0, "Optimization terminated successfully."),
+    Status.ITERATION_LIMIT: (1, "The iteration limit was reached."),
+    Status.TIME_LIMIT: (1, "The time limit was reached."),
+    Status.INTERRUPTED: (1, "The callback stopped the solve."),
+    Status.INFEASIBLE: (2, "The problem is infeasible."),
+    Status.UNBOUNDED: (3, "The problem is unbounded."),
+    Status.INACCURATE: (4, "Numerical difficulties: the best point found misses the tolerance."),
+}
+_INTERIOR_METHODS = ("highs", "highs-ipm", "interior-point")
+_SIMPLEX_METHODS = ("highs-ds", "simplex", "revised simplex")
+_TOLERANCES = (
+    "primal_feasibility_tolerance",
+    "dual_feasibility_tolerance",
+    "ipm_optimality_tolerance",
+)
+_OWN_OPTIONS = frozenset(Options.__init__.__kwdefaults__ or ()) - {"method", "x0", "callback"}
+_DEFAULT_TOLERANCE = 1e-8
+
+
+def linprog(
+    c: ArrayLike,
+    A_ub: MatrixLike | None = None,
+    b_ub: ArrayLike | None = None,
+    A_eq: MatrixLike | None = None,
+    b_eq: ArrayLike | None = None,
+    bounds: Any = (0, None),
+    method: str = "hybrid",
+    callback: Callable[[OptimizeResult], object] | None = None,
+    options: Mapping[str, Any] | None = None,
+    x0: ArrayLike | None = None,
+    integrality: ArrayLike | None = None,
+) -> OptimizeResult:
+    """Minimise ``c @ x`` subject to ``A_ub @ x <= b_ub``, ``A_eq @ x == b_eq`` and bounds.
+
+    A replacement for `scipy.optimize.linprog`, with its arguments, result fields, status codes
+    and signs of marginals. Where there are many optima, the answer need not be a vertex.
+
+    Parameters
+    ----------
+    c, A_ub, b_ub, A_eq, b_eq : array_like
+        The matrices may be sparse.
+    bounds : (min, max) or a sequence of such pairs
+        None, or NaN as in SciPy, means no bound.
+    method : str
+        "hybrid" or "power". SciPy's names run "hybrid", its simplex methods with a warning.
+    callback : callable, optional
+        Gets an `OptimizeResult` with x, fun, slack, con and nit after each step.
+    options : dict, optional
+        SciPy's maxiter, disp, presolve, time_limit, autoscale and tolerances, or the options of
+        `solve`. Any other gets an `OptimizeWarning`.
+    x0 : array_like, optional
+        As for `solve`.
+    integrality : array_like, optional
+        Must be all zeros: integer variables are refused.
+
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        `status` is 0 if optimal, 1 at a limit, 2 if infeasible, 3 if unbounded, 4 if inaccurate.
+
+    Examples
+    --------
+    >>> result = linprog([-3, -2], A_ub=[[1, 1], [1, 3]], b_ub=[4, 6])
+    >>> result.status, round(result.fun, 6)
+    (0, -12.0)
+    """
+    if integrality is not None and _arrays.as_floats("integrality", integrality).any():
+        raise ValueError("integrality must be all zeros: powerlp has no integer variables")
+    arrays = Arrays(c, A_ub, b_ub, A_eq, b_eq, bounds)
+    method = _method(method)
+    if options is None and callback is None and x0 is None:
+        settings = _default_options(method)
+    else:
+        watcher = _watcher(callback, arrays) if callable(callback) else callback
+        settings = Options(method=method, x0=x0, callback=watcher, **_translate(options))
+        settings.require_columns(len(arrays.cost))
+    model = arrays.to_model()
+    if settings.verbose:
+        _log.begin(arrays.to_problem()._summary(), method)
+    solver = _native.core.Solver(model, settings.native, False)
+    return _to_scipy(_bridge.run(solver, settings, _bridge.NO_NAMES), arrays)
+
+
+@cache
+def _default_options(method: str) -> Options:
+    return Options(method=method)
+
+
+def _method(method: object) -> str:
+    name = method.lower() if isinstance(method, str) else None
+    if name in ("hybrid", "power"):
+        return name
+    if name in _SIMPLEX_METHODS:
+        _warn(f"powerlp has no {method!r} method and runs 'hybrid'; x need not be a vertex")
+    elif name not in _INTERIOR_METHODS:
+        raise ValueError(f"method must be 'hybrid', 'power' or one of SciPy's, not {method!r}")
+    return "hybrid"
+
+
+def _translate(options: Mapping[str, Any] | None) -> dict[str, Any]:
+    if options is not None and not isinstance(options, Mapping):
+        raise TypeError(f"options must be a dictionary, not {type(options).__name__}")
+    rest = {name: value for name, value in (options or {}).items() if value is not None}
+    ours = {name: rest.pop(name) for name in _OWN_OPTIONS & rest.keys()}
+    if "maxiter" in rest:
+        ours["max_iter"] = as_count("maxiter", rest.pop("maxiter"), 0)
+    for theirs, name in (("disp", "verbose"), ("autoscale", "scale")):
+        if theirs in rest:
+            ours[name] = as_flag(theirs, rest.pop(theirs))
+    # One tolerance serves for all three, so the tightest rules, counting those left at default.
+    if asked := [as_fraction(name, rest.pop(name)) for name in _TOLERANCES if name in rest]:
+        if "tol" in ours or len(asked) < len(_TOLERANCES):
+            asked.append(as_fraction("tol", ours.get("tol", _DEFAULT_TOLERANCE)))
+        ours["tol"] = min(asked)
+    if rest:
+        _warn(f"powerlp ignores these options: {', '.join(map(str, rest))}")
+    return ours
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, OptimizeWarning, stacklevel=4)
+
+
+def _watcher(
+    callback: Callable[[OptimizeResult], object], arrays: Arrays
+) -> Callable[[Iteration], object]:
+    def watch(iteration: Iteration) -> object:
+        x = iteration.x
+        assert x is not None
+        slack, con = arrays.residuals(x)
+        progress = {"nit": iteration.index, "phase": 1, "status": 0, "success": False}
+        return callback(
+            OptimizeResult(
+                x=x, fun=iteration.objective, slack=slack, con=con, message="", **progress
+            )
+        )
+
+    return watch
+
+
+def _to_scipy(result: Result, arrays: Arrays) -> OptimizeResult:
+    x, duals, costs = result.x, result.row_duals, result.reduced_costs
+    residuals: tuple[Any, ...] = (None,) * 4
+    marginals: tuple[Any, ...] = (None,) * 4
+    if x is not None and duals is not None and costs is not None:
+        split = len(arrays.b_ub)
+        residuals = (*arrays.residuals(x), x - arrays.lower, arrays.upper - x)
+        at_lower = np.maximum(costs, 0.0)
+        marginals = (duals[:split], duals[split:], at_lower, costs - at_lower)
+    status, message = _OUTCOMES[result.status]
+    return OptimizeResult(
+        x=x,
+        fun=result.objective,
+        slack=residuals[0],
+        con=residuals[1],
+        success=status == 0,
+        status=status,
+        message=message,
+        nit=result.iterations,
+        ineqlin=OptimizeResult(residual=residuals[0], marginals=marginals[0]),
+        eqlin=OptimizeResult(residual=residuals[1], marginals=marginals[1]),
+        lower=OptimizeResult(residual=residuals[2], marginals=marginals[2]),
+        upper=OptimizeResult(residual=residuals[3], marginals=marginals[3]),
+        crossover_nit=0,
+        mip_node_count=0,
+        mip_dual_bound=0.0,
+        mip_gap=0.0,
+    )

@@ -1,0 +1,174 @@
+"""Checks the options of a solve and hands them to the core."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import inf
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from powerlp import _arrays, _native
+from powerlp._iteration import Iteration, StepState
+from powerlp._problem import as_flag
+
+StepRule: TypeAlias = Callable[[StepState], float]
+Callback: TypeAlias = Callable[[Iteration], object]
+
+_MAX_COUNT = 2**63 - 1
+_MAX_THREADS = 1024
+
+
+class Options:
+    """The keyword arguments of `solve`, checked. Those that need no Python are in `native`."""
+
+    def __init__(
+        self,
+        *,
+        method: str = "hybrid",
+        r: float | tuple[float, float] | None = None,
+        step: str | StepRule | None = None,
+        alpha: float | None = None,
+        x0: ArrayLike | None = None,
+        center: bool = False,
+        tol: float = 1e-8,
+        max_iter: int | None = None,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        presolve: bool = True,
+        scale: bool = True,
+        linear_solver: str = "auto",
+        verbose: bool = False,
+        callback: Callback | None = None,
+        **unknown: object,
+    ) -> None:
+        core = _native.core
+        if unknown:
+            raise TypeError(_unknown_option(next(iter(unknown))))
+        if callback is not None and not callable(callback):
+            raise TypeError(f"callback must be callable, not {type(callback).__name__}")
+        self.method = method
+        self.callback = callback
+        self.step_rule = step if callable(step) else None
+        self.verbose = as_flag("verbose", verbose)
+        self.x0 = None if x0 is None else _start(x0)
+        self.native = core.Options(
+            _choice("method", method, core.METHODS),
+            *_powers(r, method),
+            *_step(step, alpha, method),
+            self.x0,
+            as_flag("center", center),
+            as_fraction("tol", tol),
+            None if max_iter is None else as_count("max_iter", max_iter, 0),
+            inf if time_limit is None else _seconds(time_limit),
+            as_flag("presolve", presolve),
+            as_flag("scale", scale),
+            _choice("linear_solver", linear_solver, core.BACKENDS),
+            0 if threads is None else as_threads(threads),
+        )
+
+    @property
+    def calls_python(self) -> bool:
+        return self.verbose or self.callback is not None or self.step_rule is not None
+
+    def require_columns(self, cols: int) -> None:
+        if self.x0 is not None and len(self.x0) != cols:
+            raise ValueError(f"x0 has length {len(self.x0)}, but the problem has {cols} columns")
+
+
+def as_number(name: str, value: Any) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    return float(value)
+
+
+def as_fraction(name: str, value: object) -> float:
+    number = as_number(name, value)
+    if not 0 < number < 1:
+        raise ValueError(f"{name} must be above 0 and below 1, not {value}")
+    return number
+
+
+def as_count(name: str, value: object, least: int, cap: int = _MAX_COUNT) -> int:
+    """Return a whole number of at least `least`. One above `cap` means as much as `cap`."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if int(value) < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    return min(int(value), cap)
+
+
+def as_threads(value: object) -> int:
+    return as_count("threads", value, 1, _MAX_THREADS)
+
+
+def _seconds(value: object) -> float:
+    seconds = as_number("time_limit", value)
+    if not seconds >= 0:
+        raise ValueError(f"time_limit must be at least 0 seconds, not {value}")
+    return seconds
+
+
+def _choice(name: str, value: object, codes: dict[str, int], other: str = "") -> int:
+    if isinstance(value, str) and value in codes:
+        return codes[value]
+    error = ValueError if isinstance(value, str) else TypeError
+    raise error(f"{name} must be one of {', '.join(map(repr, codes))}{other}, not {value!r}")
+
+
+def _powers(r: Any, method: str) -> tuple[float | None, float | None]:
+    if r is None:
+        return None, None
+    if not isinstance(r, tuple | list) and not getattr(r, "ndim", 0):
+        power = _power("r", r)
+        return power, power
+    if len(r) != 2:
+        raise ValueError(f"r must be a number or a pair (early, late), but has length {len(r)}")
+    if method != "power":
+        raise ValueError("r can be a pair only with method='power'")
+    return _power("r[0]", r[0]), _power("r[1]", r[1])
+
+
+def _power(name: str, value: object) -> float:
+    power = as_number(name, value)
+    if not 0.5 < power < inf:
+        raise ValueError(f"{name} must be finite and above 0.5, not {value}")
+    return power
+
+
+def _step(step: object, alpha: object, method: str) -> tuple[int | None, float | None]:
+    if step is None and alpha is None:
+        return None, None
+    rule = None
+    if callable(step):
+        if alpha is not None:
+            raise ValueError("alpha cannot be given when step is a function, which chooses it")
+        rule = _native.core.CUSTOM_STEP
+    elif step is not None:
+        rule = _choice("step", step, _native.core.STEP_RULES, " or a function")
+    fraction = None if alpha is None else as_fraction("alpha", alpha)
+    if method != "power":
+        raise ValueError(f"{'alpha' if step is None else 'step'} needs method='power'")
+    return rule, fraction
+
+
+def _start(x0: ArrayLike) -> _arrays.Vector:
+    values = _arrays.as_floats("x0", x0)
+    if values.ndim == 0:
+        raise ValueError("x0 needs one entry per column, not a single number")
+    return _arrays.as_finite_vector("x0", values, max(values.shape), "column")
+
+
+def _unknown_option(name: str) -> str:
+    from difflib import get_close_matches
+
+    known = list(Options.__init__.__kwdefaults__ or ())
+    if close := get_close_matches(name, known, n=1):
+        return f"unknown option {name!r}; did you mean {close[0]!r}?"
+    return f"unknown option {name!r}; the options are {', '.join(known)}"

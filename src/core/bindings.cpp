@@ -1,0 +1,223 @@
+#include "core/bindings.h"
+
+#include <pybind11/stl.h>
+
+#include <exception>
+
+#include "core/cpu_features.h"
+#include "core/model_input.h"
+#include "core/python_hooks.h"
+#include "driver/solver.h"
+#include "method/ratio_test.h"
+#if __has_include("core/linalg_bindings.h")
+#include "core/linalg_bindings.h"
+#endif
+#if __has_include("core/presolve_bindings.h")
+#include "core/presolve_bindings.h"
+#endif
+
+namespace py = pybind11;
+
+namespace powerlp {
+namespace {
+
+using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+// Leaves an empty, valid model behind, so that using the Python object again does no harm.
+ModelInput take(ModelInput& input) { return std::exchange(input, {}); }
+
+std::optional<Vector> to_vector(const std::optional<Array>& array) {
+  if (!array) return std::nullopt;
+  return Vector(array->data(), array->data() + array->size());
+}
+
+Options make_options(int method, std::optional<double> r_early, std::optional<double> r_late,
+                     std::optional<int> step, std::optional<double> alpha,
+                     const std::optional<Array>& x0, bool center, double tolerance,
+                     std::optional<Count> max_iterations, double time_limit, bool presolve,
+                     bool scale, int backend, int threads) {
+  Options options;
+  options.method = static_cast<Method>(method);
+  options.r_early = r_early;
+  options.r_late = r_late;
+  if (step) options.step = static_cast<StepRule>(*step);
+  options.alpha = alpha;
+  options.x0 = to_vector(x0);
+  options.center = center;
+  options.tolerance = tolerance;
+  options.max_iterations = max_iterations;
+  options.time_limit = time_limit;
+  options.presolve = presolve;
+  options.scale = scale;
+  options.linear.backend = static_cast<Backend>(backend);
+  options.linear.threads = threads;
+  return options;
+}
+
+template <typename Enum>
+py::dict codes(std::initializer_list<std::pair<const char*, Enum>> members) {
+  py::dict table;
+  for (const auto& [name, member] : members) table[name] = static_cast<int>(member);
+  return table;
+}
+
+void bind_inputs(py::module_& module) {
+  const py::class_<ModelInput> model(module, "Model", py::module_local());
+  module.def("read_model", &read_model);
+  py::class_<Options>(module, "Options", py::module_local()).def(py::init(&make_options));
+  module.attr("METHODS") = codes<Method>({{"hybrid", Method::hybrid}, {"power", Method::power}});
+  module.attr("STEP_RULES") = codes<StepRule>({{"constant", StepRule::constant},
+                                               {"variable", StepRule::variable},
+                                               {"two-step", StepRule::two_step},
+                                               {"three-step", StepRule::three_step}});
+  module.attr("CUSTOM_STEP") = static_cast<int>(StepRule::custom);
+  module.attr("BACKENDS") = codes<Backend>({{"auto", Backend::automatic},
+                                            {"dense", Backend::dense},
+                                            {"simplicial", Backend::simplicial},
+                                            {"supernodal", Backend::supernodal}});
+  module.attr("STATUSES") = codes<Status>({{"optimal", Status::optimal},
+                                           {"infeasible", Status::infeasible},
+                                           {"unbounded", Status::unbounded},
+                                           {"inaccurate", Status::inaccurate},
+                                           {"iteration_limit", Status::iteration_limit},
+                                           {"time_limit", Status::time_limit},
+                                           {"interrupted", Status::interrupted}});
+}
+
+py::tuple solution_of(const py::object& self) {
+  const auto& result = self.cast<const Result&>();
+  if (!result.solution) return py::make_tuple(py::none(), py::none(), py::none());
+  const Solution& point = *result.solution;
+  return py::make_tuple(to_array(point.x, self), to_array(point.row_duals, self),
+                        to_array(point.reduced_costs, self));
+}
+
+py::tuple measures_of(const Result& result) {
+  const auto measure = [&](double value) { return number_or_none(result.solution ? value : kNaN); };
+  return py::make_tuple(measure(result.objective), measure(result.errors.primal),
+                        measure(result.errors.dual), measure(result.errors.gap));
+}
+
+py::tuple rays_of(const Result& result) {
+  return py::make_tuple(result.dual_ray ? to_array(*result.dual_ray) : py::none(),
+                        result.primal_ray ? to_array(*result.primal_ray) : py::none());
+}
+
+py::list history_of(const Result& result) {
+  py::list records;
+  for (const Iteration& iteration : result.history) records.append(to_dict(iteration));
+  return records;
+}
+
+void bind_result(py::module_& module) {
+  py::class_<FaceReport>(module, "FaceReport", py::module_local())
+      .def_property_readonly("cols", [](const FaceReport& faces) { return to_array(faces.cols); })
+      .def_property_readonly("rows", [](const FaceReport& faces) { return to_array(faces.rows); })
+      .def_readonly("primal_unique", &FaceReport::primal_unique)
+      .def_readonly("dual_unique", &FaceReport::dual_unique)
+      .def_readonly("primal_centered", &FaceReport::primal_centered)
+      .def_readonly("dual_centered", &FaceReport::dual_centered);
+  py::class_<Result>(module, "Result", py::module_local())
+      .def_property_readonly("status", [](const Result& r) { return static_cast<int>(r.status); })
+      .def_property_readonly("solution", &solution_of)
+      .def_property_readonly("measures", &measures_of)
+      .def_property_readonly("rays", &rays_of)
+      .def_property_readonly("iterations", [](const Result& r) { return r.history.size(); })
+      .def_readonly("exact", &Result::exact)
+      .def_readonly("faces", &Result::faces)
+      .def_readonly("seconds", &Result::seconds)
+      .def("history", &history_of);
+}
+
+py::tuple run(Solver& solver, py::handle on_setup, py::handle on_iteration, py::handle step,
+              py::handle cancelled) {
+  PythonHooks python(on_setup, on_iteration, step, cancelled);
+  Result result;
+  {
+    const py::gil_scoped_release unlocked;
+    result = solver.solve(python.hooks());
+  }
+  return py::make_tuple(std::move(result), python.interrupt());
+}
+
+// Small solves are shorter than a handover of the GIL, so it is released once for all of them.
+// A solve that threw gives a function that throws again, for pybind11 to translate.
+py::list run_batch(const std::vector<ModelInput*>& models, const Options& options,
+                   py::handle cancelled) {
+  PythonHooks python(py::none(), py::none(), py::none(), cancelled);
+  std::vector<Result> results(models.size());
+  std::vector<std::exception_ptr> failures(models.size());
+  {
+    const py::gil_scoped_release unlocked;
+    for (std::size_t k = 0; k < models.size(); ++k) {
+      try {
+        ModelInput input = take(*models[k]);
+        Solver solver(std::move(input.model), input.maximize, options, false);
+        results[k] = solver.solve(python.hooks());
+      } catch (const std::exception&) {
+        failures[k] = std::current_exception();
+      }
+    }
+  }
+  py::list outcomes;
+  for (std::size_t k = 0; k < models.size(); ++k) {
+    if (failures[k]) {
+      outcomes.append(py::cpp_function([error = failures[k]] { std::rethrow_exception(error); }));
+    } else {
+      outcomes.append(std::move(results[k]));
+    }
+  }
+  return outcomes;
+}
+
+void bind_solver(py::module_& module) {
+  using Change = const std::optional<Array>&;
+  py::class_<Solver>(module, "Solver", py::module_local())
+      .def(py::init([](ModelInput& model, const Options& options, bool reusable) {
+        ModelInput input = take(model);
+        return std::make_unique<Solver>(std::move(input.model), input.maximize, options, reusable);
+      }))
+      .def("update",
+           [](Solver& solver, Change cost, Change row_lower, Change row_upper, Change col_lower,
+              Change col_upper) {
+             solver.update({to_vector(cost), to_vector(row_lower), to_vector(row_upper),
+                            to_vector(col_lower), to_vector(col_upper)});
+           })
+      .def("solve", &run);
+  module.def("solve_batch", &run_batch);
+}
+
+Index common_length(std::initializer_list<py::ssize_t> sizes) {
+  if (std::min(sizes) != std::max(sizes)) throw py::value_error("the lengths differ");
+  return static_cast<Index>(*sizes.begin());
+}
+
+// For the tests, which compare these with the Cython and NumPy versions.
+void bind_ratio_tests(py::module_& module) {
+  module.def("max_step",
+             [](const Array& x, const Array& dx, const Array& lower, const Array& upper) {
+               const Index size = common_length({x.size(), dx.size(), lower.size(), upper.size()});
+               return max_step(x.data(), dx.data(), lower.data(), upper.data(), size);
+             });
+  module.def("power_ratio", [](const Array& x, const Array& s, double r) {
+    return power_ratio(x.data(), s.data(), r, common_length({x.size(), s.size()}));
+  });
+}
+
+}  // namespace
+
+void bind_core(py::module_& module) {
+  module.def("has_avx2", &has_avx2);
+  bind_inputs(module);
+  bind_result(module);
+  bind_solver(module);
+  bind_ratio_tests(module);
+#if __has_include("core/linalg_bindings.h")
+  bind_linalg(module);
+#endif
+#if __has_include("core/presolve_bindings.h")
+  bind_presolve(module);
+#endif
+}
+
+}  // namespace powerlp

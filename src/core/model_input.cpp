@@ -1,0 +1,130 @@
+#include "core/model_input.h"
+
+#include <pybind11/numpy.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace py = pybind11;
+
+namespace powerlp {
+namespace {
+
+constexpr double kInfiniteBound = 1e20;
+constexpr Count kMaxIndex = std::numeric_limits<Index>::max();
+
+// An ndarray itself, not a subclass with a mask, whose memory can be read as a plain T[].
+template <typename T>
+std::optional<py::array> plain_array(py::handle object, int dimensions) {
+  if (Py_TYPE(object.ptr()) != py::detail::npy_api::get().PyArray_Type_) return std::nullopt;
+  if (!py::isinstance<py::array_t<T, py::array::c_style>>(object)) return std::nullopt;
+  auto array = py::reinterpret_borrow<py::array>(object);
+  const bool aligned = reinterpret_cast<std::uintptr_t>(array.data()) % alignof(T) == 0;
+  if (!aligned || array.ndim() != dimensions) return std::nullopt;
+  return array;
+}
+
+template <typename T>
+bool read_vector(py::handle object, Count size, std::vector<T>& out) {
+  const auto array = plain_array<T>(object, 1);
+  if (!array || array->size() != size) return false;
+  const T* first = static_cast<const T*>(array->data());
+  out.assign(first, first + size);
+  return true;
+}
+
+bool read_bounds(py::handle object, Index size, double absent, Vector& out) {
+  const auto valid = [absent](double v) { return std::abs(v) < kInfiniteBound || v == absent; };
+  return read_vector(object, size, out) && std::all_of(out.begin(), out.end(), valid);
+}
+
+bool all_finite(const Vector& values) {
+  return std::all_of(values.begin(), values.end(), [](double v) { return std::isfinite(v); });
+}
+
+bool read_dense(py::handle object, SparseMatrix& matrix) {
+  const auto array = plain_array<double>(object, 2);
+  if (!array) return false;
+  const Count rows = array->shape(0), cols = array->shape(1);
+  if (rows + cols >= kMaxIndex) return false;
+  const auto* cells = static_cast<const double*>(array->data());
+  matrix.rows = static_cast<Index>(rows);
+  IndexVector& start = matrix.start;
+  start.assign(cols + 1, 0);
+  for (Count row = 0; row < rows; ++row) {
+    for (Count col = 0; col < cols; ++col) start[col + 1] += cells[row * cols + col] != 0 ? 1 : 0;
+  }
+  if (std::accumulate(start.begin(), start.end(), Count{0}) > kMaxIndex) {
+    throw py::value_error("A has more than 2147483647 nonzeros");
+  }
+  std::partial_sum(start.begin(), start.end(), start.begin());
+  matrix.index.resize(matrix.entries());
+  matrix.value.resize(matrix.entries());
+  // Neighbouring columns share cache lines, so reading down one column prepares the next.
+  for (Count col = 0; col < cols; ++col) {
+    Index place = start[col];
+    for (Index row = 0; row < rows && place < start[col + 1]; ++row) {
+      matrix.index[place] = row;
+      matrix.value[place] = cells[row * cols + col];
+      place += matrix.value[place] != 0 ? 1 : 0;
+    }
+    // Another thread's NumPy call, which needs no GIL, may have changed the array meanwhile.
+    if (place != start[col + 1]) return false;
+  }
+  return true;
+}
+
+bool read_compressed(const py::tuple& parts, SparseMatrix& matrix) {
+  const auto rows = parts[0].cast<Count>(), cols = parts[1].cast<Count>();
+  if (rows < 0 || cols < 0 || rows >= kMaxIndex - cols) return false;
+  matrix.rows = static_cast<Index>(rows);
+  const IndexVector& start = matrix.start;
+  if (!read_vector(parts[2], cols + 1, matrix.start) || start[0] != 0 ||
+      !std::is_sorted(start.begin(), start.end()) ||
+      !read_vector(parts[3], matrix.entries(), matrix.index) ||
+      !read_vector(parts[4], matrix.entries(), matrix.value)) {
+    return false;
+  }
+  for (Index col = 0; col < cols; ++col) {
+    Index previous = -1;
+    for (Index k = start[col]; k < start[col + 1]; ++k) {
+      if (matrix.index[k] <= previous || matrix.value[k] == 0) return false;
+      previous = matrix.index[k];
+    }
+    if (previous >= rows) return false;
+  }
+  return true;
+}
+
+bool read_matrix(py::handle object, SparseMatrix& matrix) {
+  const bool read = py::isinstance<py::tuple>(object)
+                        ? read_compressed(py::reinterpret_borrow<py::tuple>(object), matrix)
+                        : read_dense(object, matrix);
+  return read && all_finite(matrix.value);
+}
+
+}  // namespace
+
+std::optional<ModelInput> read_model(py::handle matrix, py::handle cost, py::handle row_lower,
+                                     py::handle row_upper, py::handle col_lower,
+                                     py::handle col_upper, py::handle offset, py::handle maximize) {
+  if (!py::isinstance<py::float_>(offset) || !py::isinstance<py::bool_>(maximize)) {
+    return std::nullopt;
+  }
+  ModelInput input;
+  input.maximize = maximize.cast<bool>();
+  Model& model = input.model;
+  model.offset = offset.cast<double>();
+  if (std::isfinite(model.offset) && read_matrix(matrix, model.matrix) &&
+      read_vector(cost, model.cols(), model.cost) && all_finite(model.cost) &&
+      read_bounds(row_lower, model.rows(), -kInfinity, model.row_lower) &&
+      read_bounds(row_upper, model.rows(), kInfinity, model.row_upper) &&
+      read_bounds(col_lower, model.cols(), -kInfinity, model.col_lower) &&
+      read_bounds(col_upper, model.cols(), kInfinity, model.col_upper)) {
+    return input;
+  }
+  return std::nullopt;
+}
+
+}  // namespace powerlp

@@ -1,0 +1,25 @@
+// Copies a problem out of Python objects, trusting nothing about them.
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+#include <optional>
+
+#include "model/model.h"
+
+namespace powerlp {
+
+struct ModelInput {
+  Model model;
+  bool maximize = false;
+};
+
+// `matrix` is a two-dimensional array, or the tuple (rows, cols, indptr, indices, data) of a
+// matrix in compressed columns. Gives nothing unless all is exactly as Problem's constructor
+// leaves it; the caller then runs that constructor, which repairs the data or names the fault.
+std::optional<ModelInput> read_model(pybind11::handle matrix, pybind11::handle cost,
+                                     pybind11::handle row_lower, pybind11::handle row_upper,
+                                     pybind11::handle col_lower, pybind11::handle col_upper,
+                                     pybind11::handle offset, pybind11::handle maximize);
+
+}  // namespace powerlp

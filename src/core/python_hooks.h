@@ -1,0 +1,71 @@
+// Lets a solve that runs without the GIL call Python and notice Ctrl-C.
+#pragma once
+
+#include "core/to_python.h"
+
+namespace powerlp {
+
+// Made and destroyed with the GIL held. Each callable may be None.
+class PythonHooks {
+ public:
+  PythonHooks(pybind11::handle on_setup, pybind11::handle on_iteration, pybind11::handle step,
+              pybind11::handle cancelled) {
+    if (!on_setup.is_none()) {
+      hooks_.setup = [this, on_setup](const Setup& setup) {
+        with_gil([&] { on_setup(to_dict(setup)); });
+      };
+    }
+    if (!on_iteration.is_none()) {
+      hooks_.iteration = [this, on_iteration](const Iteration& iteration, LazyPoint point) {
+        bool stop = true;
+        with_gil([&] {
+          pybind11::cpp_function x([point = std::move(point)] { return to_array(point()); });
+          stop = on_iteration(to_dict(iteration), x).cast<bool>();
+        });
+        return stop || static_cast<bool>(interrupt_);
+      };
+    }
+    if (!step.is_none()) {
+      hooks_.step = [this, step](const StepState& state) {
+        double alpha = kNaN;
+        with_gil([&] { alpha = step(to_dict(state)).cast<double>(); });
+        if (interrupt_) throw Stopped(Stopped::Reason::interrupted);
+        return alpha;
+      };
+    }
+    hooks_.interrupted = [this, cancelled] {
+      bool stop = false;
+      with_gil([&] {
+        if (PyErr_CheckSignals() != 0) throw pybind11::error_already_set();
+        stop = !cancelled.is_none() && cancelled().cast<bool>();
+      });
+      return stop || static_cast<bool>(interrupt_);
+    };
+  }
+  PythonHooks(const PythonHooks&) = delete;
+  PythonHooks& operator=(const PythonHooks&) = delete;
+
+  const Hooks& hooks() const { return hooks_; }
+
+  // The KeyboardInterrupt that stopped the run, or None.
+  pybind11::object interrupt() const { return interrupt_ ? interrupt_ : pybind11::none(); }
+
+ private:
+  // Python raises KeyboardInterrupt in whichever hook happens to run. It is held back so that the
+  // solver can stop with its best point; any other exception unwinds the solve.
+  template <typename Call>
+  void with_gil(const Call& call) {
+    const pybind11::gil_scoped_acquire gil;
+    try {
+      call();
+    } catch (const pybind11::error_already_set& error) {
+      if (!error.matches(PyExc_KeyboardInterrupt)) throw;
+      interrupt_ = error.value();
+    }
+  }
+
+  Hooks hooks_;
+  pybind11::object interrupt_;
+};
+
+}  // namespace powerlp
