@@ -1,0 +1,39 @@
+// What the readers return and the writers take. All text is UTF-8, with lines ended by '\n'.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/model.h"
+
+namespace powerlp::io {
+
+// Starts the text of a comment that holds what the format itself cannot.
+inline constexpr std::string_view kNotePrefix = "powerlp:";
+
+// A bound of this size or more is infinite.
+inline constexpr double kInfiniteBound = 1e20;
+
+struct Remark {
+  Count line = 0;
+  std::string text;
+};
+
+// The cost is as the file states it, whatever the sense. The names view memory that the caller
+// owns: for a reader, its text. A row that the file leaves unnamed has an empty name.
+struct ModelFile {
+  Model model;
+  bool maximize = false;
+  std::vector<std::string_view> row_names, col_names;
+  std::vector<Remark> warnings;
+  std::vector<Remark> notes;
+};
+
+struct ParseError : std::runtime_error {
+  ParseError(Count where, const std::string& cause) : std::runtime_error(cause), line(where) {}
+  Count line;
+};
+
+}  // namespace powerlp::io

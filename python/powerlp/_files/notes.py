@@ -1,0 +1,112 @@
+"""Restores what a format cannot hold from the comments that `write` leaves.
+
+A note is a JSON list that names rows and columns as the file does:
+
+    ["row", name, original] and ["column", name, original]   a name was substituted
+    ["range", row, lower, upper]    RANGES gives one of these bounds only up to rounding
+    ["split", row, other]           the row's upper bound is in another row with the same terms
+
+The file states the same model without its notes, so one that an edit has made stale is skipped.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+
+import numpy as np
+
+from powerlp._problem import Problem, col_labels, row_labels
+
+# RANGES rounds twice, each time by at most one unit in the last place of the larger bound.
+_RANGE_ULPS = 4
+
+
+def note(*parts: str | float) -> str:
+    return " " + json.dumps(parts)
+
+
+def apply_notes(
+    problem: Problem, notes: list[tuple[int, str]], warnings: list[tuple[int, str]]
+) -> Problem:
+    if not notes:
+        return problem
+    restorer = _Restorer(problem)
+    stale = [line for line, text in notes if not restorer.apply(text)]
+    if stale:
+        warnings.append((stale[0], f"{len(stale)} of powerlp's notes no longer fit the model"))
+    return restorer.finish()
+
+
+class _Names:
+    def __init__(self, names: list[str]) -> None:
+        self.names = names
+        self.place = {name: index for index, name in enumerate(names)}
+        self._in_use = set(names)
+
+    def restore(self, name: str, original: str) -> bool:
+        if name not in self.place or original in self._in_use:
+            return False
+        self.names[self.place[name]] = original
+        self._in_use.add(original)
+        return True
+
+
+class _Restorer:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._by_rows = problem.A.tocsr()
+        rows, cols = problem.A.shape
+        self._rows = _Names(list(row_labels(problem.row_names, rows)))
+        self._cols = _Names(list(col_labels(problem.col_names, cols)))
+        self._kept = np.ones(rows, dtype=bool)
+
+    def apply(self, text: str) -> bool:
+        try:
+            parts = json.loads(text)
+        except (ValueError, RecursionError):
+            return False
+        place = self._rows.place
+        match parts:
+            case ["row", str(name), str(original)]:
+                return self._rows.restore(name, original)
+            case ["column", str(name), str(original)]:
+                return self._cols.restore(name, original)
+            case ["range", str(name), float(lower), float(upper)] if name in place:
+                return self._sharpen(place[name], lower, upper)
+            case ["split", str(name), str(other)] if name in place and other in place:
+                return self._join(place[name], place[other])
+        return False
+
+    def _sharpen(self, row: int, lower: float, upper: float) -> bool:
+        problem = self._problem
+        found = float(problem.row_lower[row]), float(problem.row_upper[row])
+        slack = _RANGE_ULPS * math.ulp(max(map(abs, found)))
+        if not (abs(found[0] - lower) <= slack < math.inf and abs(found[1] - upper) <= slack):
+            return False
+        problem.row_lower[row], problem.row_upper[row] = lower, upper
+        return True
+
+    def _terms(self, row: int) -> tuple[bytes, bytes]:
+        matrix = self._by_rows
+        span = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        return matrix.indices[span].tobytes(), matrix.data[span].tobytes()
+
+    def _join(self, row: int, other: int) -> bool:
+        lower, upper = self._problem.row_lower, self._problem.row_upper
+        if row == other or not self._kept[row] or not self._kept[other]:
+            return False
+        if upper[row] < np.inf or lower[other] > -np.inf or self._terms(row) != self._terms(other):
+            return False
+        upper[row] = upper[other]
+        self._kept[other] = False
+        return True
+
+    def finish(self) -> Problem:
+        problem = self._problem
+        kept = np.flatnonzero(self._kept)
+        problem.A = self._by_rows[kept]
+        problem.row_lower, problem.row_upper = problem.row_lower[kept], problem.row_upper[kept]
+        problem.row_names = [self._rows.names[row] for row in kept]
+        problem.col_names = self._cols.names
+        return problem

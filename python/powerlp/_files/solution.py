@@ -1,0 +1,142 @@
+"""Writes a solution as JSON or CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import NDArray
+
+from powerlp._files.paths import PathOrFile, checked_format, extensions, name_of
+from powerlp._files.targets import open_sink
+from powerlp._problem import Problem, col_labels, row_labels
+from powerlp._result import Result
+
+# Goes up when a key changes its meaning or goes away, not when one is added.
+_FORMAT_VERSION = 1
+_FACE_FLAGS = ("primal_unique", "dual_unique", "primal_centered", "dual_centered")
+# Spreadsheets take what does not start with a letter for a formula or a number, and these words
+# for truth values and dates.
+_NOT_TEXT = re.compile(
+    r"[\W\d].*|true|false|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+    r"(uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?[-/., ]*\d[-/., \d]*",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+def solution_record(problem: Problem, result: Result) -> dict[str, Any]:
+    """Return the result as strict JSON data, with vectors keyed by name.
+
+    What is absent or not finite is None. The keys about the optimal faces are there only if the
+    result has them.
+    """
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a Problem, not {type(problem).__name__}")
+    if not isinstance(result, Result):
+        raise TypeError(f"result must be a Result, not {type(result).__name__}")
+    rows, cols = _labels(problem)
+    record = {
+        "format_version": _FORMAT_VERSION,
+        "status": str(result.status),
+        "objective": _finite(result.objective),
+        "exact": bool(result.exact),
+        "iterations": int(result.iterations),
+        "seconds": _finite(result.seconds),
+        "primal_error": _finite(result.primal_error),
+        "dual_error": _finite(result.dual_error),
+        "gap": _finite(result.gap),
+        "x": _by_name(cols, result.x),
+        "row_duals": _by_name(rows, result.row_duals),
+        "reduced_costs": _by_name(cols, result.reduced_costs),
+        "primal_ray": _by_name(cols, result.primal_ray),
+        "dual_ray": _by_name(rows, result.dual_ray),
+    }
+    if (partition := result.partition) is not None:
+        sides = {"cols": _by_name(cols, partition.cols), "rows": _by_name(rows, partition.rows)}
+        record["partition"] = sides
+    for flag in _FACE_FLAGS:
+        if (value := getattr(result, flag)) is not None:
+            record[flag] = bool(value)
+    return record
+
+
+def write_solution(
+    problem: Problem, result: Result, target: PathOrFile, *, format: str | None = None
+) -> None:
+    """Write a result, with its values keyed by the problem's names.
+
+    Parameters
+    ----------
+    problem : Problem
+    result : Result
+        From solving `problem`.
+    target : path-like or file object
+        A path is replaced atomically, and compressed if it ends in .gz, .bz2 or .xz.
+    format : {"json", "csv"}, optional
+        By default CSV if the extension is .csv, else JSON. In CSV, a name that a spreadsheet would
+        take for a formula, a number or a date gets an apostrophe in front.
+    """
+    if format is None:
+        format = "csv" if extensions(name_of(target))[0] == "csv" else "json"
+    format = checked_format(format, ("json", "csv"))
+    record = solution_record(problem, result)
+    if format == "json":
+        text = json.dumps(record, indent=1, allow_nan=False) + "\n"
+    else:
+        text = _as_csv(problem, result, record)
+    with open_sink(target) as sink:
+        sink(text.encode(errors="backslashreplace"))
+
+
+def _labels(problem: Problem) -> tuple[Sequence[str], Sequence[str]]:
+    rows, cols = problem.A.shape
+    return row_labels(problem.row_names, rows), col_labels(problem.col_names, cols)
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _by_name(names: Sequence[str], values: NDArray[Any] | None) -> dict[str, Any] | None:
+    if values is None:
+        return None
+    entries = [value if math.isfinite(value) else None for value in values.tolist()]
+    named = dict(zip(names, entries, strict=False))
+    if not len(named) == len(names) == len(entries):
+        raise ValueError(
+            f"result has {len(entries)} values where problem has {len(set(names))} distinct names"
+        )
+    return named
+
+
+def _as_csv(problem: Problem, result: Result, record: dict[str, Any]) -> str:
+    rows, cols = _labels(problem)
+    activities = None if result.x is None else _by_name(rows, problem.A @ result.x)
+    sides = record.get("partition", {})
+    tables = {
+        "column": (
+            cols,
+            record["x"],
+            record["reduced_costs"],
+            record["primal_ray"],
+            sides.get("cols"),
+        ),
+        "row": (rows, activities, record["row_duals"], record["dual_ray"], sides.get("rows")),
+    }
+    out = io.StringIO()
+    writer = csv.writer(out)
+    writer.writerow(["kind", "name", "value", "dual", "ray", "partition"])
+    writer.writerow(["status", record["status"], None, None, None, None])
+    writer.writerow(["objective", None, record["objective"], None, None, None])
+    for kind, (names, *vectors) in tables.items():
+        for name in names:
+            cell = f"'{name}" if _NOT_TEXT.fullmatch(name) else name
+            writer.writerow([kind, cell, *(vector[name] if vector else None for vector in vectors)])
+    text = out.getvalue()
+    # Without the mark, Excel reads UTF-8 in the local code page.
+    return text if text.isascii() else "\ufeff" + text
