@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "base/sparse_matrix.h"
@@ -15,6 +16,11 @@ struct LinearOptions {
   Backend backend = Backend::automatic;
   // The most threads to use; 0 means all cores. No result depends on it.
   int threads = 0;
+  // Keeps exactly the columns with more entries than this, in place of the choice by cost.
+  // The number of rows forces the normal equations, and 1 the augmented system.
+  std::optional<Index> keep_longer_than;
+  // A factor with more values than this is formed without maps of 32-bit positions.
+  Count most_mapped_values = std::numeric_limits<std::uint32_t>::max();
 };
 
 // What the analysis chose and what it will cost.
@@ -24,6 +30,8 @@ struct FactorSummary {
   Index dimension = 0;
   // Columns kept in the factored matrix; 0 means the plain normal equations.
   Index kept_columns = 0;
+  // The threads that factor() uses.
+  int threads = 1;
   Count factor_entries = 0;
   // Floating-point operations of one numeric Cholesky factorisation (n^3 / 3 if dense).
   double flops = 0;

@@ -1,0 +1,113 @@
+#include "linalg/assembly.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace powerlp::linalg {
+namespace {
+
+IndexVector factor_rows(const SparseMatrix& a, const Layout& layout) {
+  IndexVector rows(a.entries());
+  for (Index k = 0; k < a.entries(); ++k) rows[k] = layout.column_of[a.index[k]];
+  return rows;
+}
+
+IndexVector find_lone_rows(const ReducedMatrix& matrix) {
+  if (matrix.kept.empty()) return {};
+  const SparseMatrix& a = *matrix.a;
+  constexpr Index kInKept = 1;
+  constexpr Index kInEliminated = 2;
+  IndexVector found(a.rows, 0);
+  for (Index col = 0; col < a.cols(); ++col) {
+    const Index kind = matrix.is_kept(col) ? kInKept : kInEliminated;
+    for (Index k = a.start[col]; k < a.start[col + 1]; ++k) found[a.index[k]] |= kind;
+  }
+  IndexVector lone;
+  for (Index row = 0; row < a.rows; ++row) {
+    if (found[row] == kInKept) lone.push_back(row);
+  }
+  return lone;
+}
+
+void clear(double* values, Count size, Pacer& pacer) {
+  constexpr Count kPiece = 1 << 20;
+  for (Count begin = 0; begin < size; begin += kPiece) {
+    const Count count = std::min(kPiece, size - begin);
+    std::fill_n(values + begin, count, 0.0);
+    pacer.advance(count);
+  }
+}
+
+}  // namespace
+
+Assembly::Assembly(const ReducedMatrix& matrix, const Layout& layout, Pacer& pacer)
+    : Assembly(matrix, layout, factor_rows(*matrix.a, layout), pacer) {}
+
+Assembly::Assembly(const ReducedMatrix& matrix, const Layout& layout, const IndexVector& rows,
+                   Pacer& pacer)
+    : matrix_(matrix),
+      layout_(layout),
+      blocks_(matrix, layout, rows, pacer),
+      diagonal_(layout.size()),
+      lone_rows_(find_lone_rows(matrix)) {
+  const SparseMatrix& a = *matrix.a;
+  for (Index col = 0; col < a.cols(); ++col) {
+    if (a.count(col) == 0 || matrix.is_kept(col) || blocks_.contains(col)) continue;
+    append_column(runs_, col, a.count(col), a.start[col]);
+  }
+  map_ = map_outer_products(layout, runs_, rows, pacer);
+  for (Index col = 0; col < layout.size(); ++col) {
+    diagonal_[layout.node[col]] = layout.position(col, col);
+  }
+  locate_kept_columns(rows, pacer);
+}
+
+void Assembly::locate_kept_columns(const IndexVector& rows, Pacer& pacer) {
+  const SparseMatrix& a = *matrix_.a;
+  for (const Index col : matrix_.kept) {
+    const Index own = layout_.column_of[matrix_.node_of[col]];
+    for (Index k = a.start[col]; k < a.start[col + 1]; ++k) {
+      kept_positions_.push_back(layout_.position(std::max(own, rows[k]), std::min(own, rows[k])));
+    }
+    pacer.advance(Count{kLanes} * a.count(col));
+  }
+}
+
+void Assembly::add_mapped_columns(const Vector& weight, double* values, Pacer& pacer) const {
+  const Position* map = map_.data();
+  for (const Run run : runs_) {
+    with_count(run.count, [&](auto count) {
+      const double* entries = matrix_.a->value.data() + run.entry;
+      for (Index col = run.first; col < run.last; ++col, entries += count) {
+        double weighted[kMappedColumn];
+        for (Index k = 0; k < count; ++k) weighted[k] = weight[col] * entries[k];
+        map = add_outer_product(count, entries, weighted, map, values);
+      }
+    });
+    pacer.advance(Count{run.last - run.first} * run.count * run.count);
+  }
+}
+
+void Assembly::add_kept_columns(const Vector& weight, const Vector& shift, double* values) const {
+  const SparseMatrix& a = *matrix_.a;
+  const Count* position = kept_positions_.data();
+  for (const Index col : matrix_.kept) {
+    values[diagonal_[matrix_.node_of[col]]] = -1 / weight[col];
+    for (Index k = a.start[col]; k < a.start[col + 1]; ++k) values[*position++] = a.value[k];
+  }
+  for (const Index row : lone_rows_) values[diagonal_[row]] = std::max(shift[row], kLeastLoneShift);
+}
+
+void Assembly::assemble(const Vector& weight, const Vector& shift, double* values,
+                        Vector& magnitude, Pacer& pacer) {
+  clear(values, layout_.values, pacer);
+  for (Index row = 0; row < matrix_.a->rows; ++row) values[diagonal_[row]] = shift[row];
+  add_kept_columns(weight, shift, values);
+  add_mapped_columns(weight, values, pacer);
+  blocks_.set_weights(weight);
+  for (Index node = 0; node < layout_.size(); ++node) {
+    magnitude[layout_.column_of[node]] = std::abs(values[diagonal_[node]]);
+  }
+}
+
+}  // namespace powerlp::linalg

@@ -1,0 +1,31 @@
+// Sets of nodes, 64 to a word.
+#pragma once
+
+#include <cstdint>
+
+#include "base/types.h"
+
+#ifdef _MSC_VER
+#include <intrin.h>
+#endif
+
+namespace powerlp::linalg {
+
+using Word = std::uint64_t;
+inline constexpr Index kWordBits = 64;
+
+inline Index word_of(Index node) { return node >> 6; }
+inline Word bit_of(Index node) { return Word{1} << (node & (kWordBits - 1)); }
+
+// `word` must not be zero.
+inline Index lowest_bit(Word word) {
+#ifdef _MSC_VER
+  unsigned long place = 0;
+  _BitScanForward64(&place, word);
+  return static_cast<Index>(place);
+#else
+  return __builtin_ctzll(word);
+#endif
+}
+
+}  // namespace powerlp::linalg

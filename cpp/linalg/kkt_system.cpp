@@ -1,0 +1,106 @@
+#include "linalg/kkt_system.h"
+
+#include <algorithm>
+
+#include "linalg/cholesky.h"
+#include "linalg/plan.h"
+#include "linalg/products.h"
+
+namespace powerlp {
+namespace {
+
+using linalg::Layout;
+using linalg::Pacer;
+using linalg::Plan;
+
+// Frees the graph, so that it and the factor are never in memory together.
+Layout take_layout(Plan& plan, const LinearOptions& options, Pacer& pacer) {
+  const linalg::Graph graph = std::move(plan.graph);
+  return lay_out(graph, plan.tree, plan.backend, options.most_mapped_values, pacer);
+}
+
+const char* backend_name(const Plan& plan, const Layout& layout) {
+  if (plan.backend == Backend::dense) return "dense";
+  if (plan.backend == Backend::supernodal) return "supernodal";
+  const bool has_supernodes = layout.simplicial + length(layout.panels) < layout.size();
+  return has_supernodes ? "supernodal" : "simplicial";
+}
+
+}  // namespace
+
+struct KktSystem::State {
+  State(Plan plan, const LinearOptions& options, Pacer& pacer)
+      : matrix(std::move(plan.matrix)),
+        cholesky(matrix, take_layout(plan, options, pacer), options.threads, pacer),
+        products(*matrix.a, cholesky.layout(), cholesky.blocks(), pacer),
+        weight(matrix.a->cols()),
+        permuted(matrix.size() + linalg::kLanes) {
+    summary.backend = backend_name(plan, cholesky.layout());
+    summary.ordering = plan.ordering;
+    summary.dimension = matrix.size();
+    summary.kept_columns = length(matrix.kept);
+    summary.threads = cholesky.threads();
+    for (const Index below : plan.tree.below) {
+      summary.factor_entries += below + 1;
+      summary.flops += (below + 1.0) * (below + 1.0);
+    }
+    const double solve_cycles = cholesky.solve_cycles() + 2 * products.cycles();
+    if (matrix.size() > 0) summary.factor_to_solve_cost = cholesky.factor_cycles() / solve_cycles;
+  }
+
+  linalg::ReducedMatrix matrix;
+  linalg::Cholesky cholesky;
+  linalg::Products products;
+  // Those of the last factorisation, with zeros for the kept columns.
+  Vector weight;
+  Vector permuted;
+  FactorSummary summary;
+};
+
+KktSystem::KktSystem(const SparseMatrix& matrix, const LinearOptions& options, Watch& watch) {
+  Pacer pacer(watch);
+  state_ = std::make_unique<State>(linalg::choose_plan(matrix, options, watch), options, pacer);
+}
+
+KktSystem::~KktSystem() = default;
+
+Index KktSystem::factor(const Vector& weight, const Vector& shift, Watch& watch) {
+  std::copy_n(weight.begin(), state_->weight.size(), state_->weight.begin());
+  for (const Index col : state_->matrix.kept) state_->weight[col] = 0;
+  Pacer pacer(watch);
+  return state_->cholesky.factor(weight, shift, pacer);
+}
+
+void KktSystem::solve(const Vector& f, const Vector& g, Vector& dx, Vector& dy) {
+  const Index rows = state_->matrix.a->rows;
+  const Index cols = state_->matrix.a->cols();
+  const IndexVector& kept = state_->matrix.kept;
+  const Index* column_of = state_->cholesky.layout().column_of.data();
+  const double* weight = state_->weight.data();
+  double* x = state_->permuted.data();
+
+  for (Index col = 0; col < cols; ++col) dx[col] = weight[col] * f[col];
+  state_->products.multiply(dx.data(), dy.data());
+  for (Index row = 0; row < rows; ++row) x[column_of[row]] = g[row] + dy[row];
+  for (Index k = 0; k < length(kept); ++k) x[column_of[rows + k]] = f[kept[k]];
+  std::fill_n(x + state_->matrix.size(), linalg::kLanes, 0.0);
+
+  state_->cholesky.solve(x);
+
+  for (Index row = 0; row < rows; ++row) dy[row] = x[column_of[row]];
+  state_->products.multiply_transposed(dy.data(), dx.data());
+  for (Index col = 0; col < cols; ++col) dx[col] = weight[col] * (dx[col] - f[col]);
+  for (Index k = 0; k < length(kept); ++k) dx[kept[k]] = x[column_of[rows + k]];
+}
+
+void KktSystem::multiply(const Vector& x, Vector& out) const {
+  state_->products.multiply(x.data(), out.data());
+}
+
+void KktSystem::multiply_transposed(const Vector& y, Vector& out) const {
+  state_->products.multiply_transposed(y.data(), out.data());
+}
+
+const FactorSummary& KktSystem::summary() const { return state_->summary; }
+
+}  // namespace powerlp

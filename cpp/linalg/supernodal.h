@@ -1,0 +1,66 @@
+#pragma once
+
+#include <atomic>
+
+#include "base/thread_pool.h"
+#include "linalg/panel_kernels.h"
+
+namespace powerlp::linalg {
+
+// The panels of a factor, computed left-looking.
+//
+// One thread computes a whole panel, from its sources in a fixed order, so no bit depends on the
+// number of threads. Threads take small subtrees first and then single panels. A thread waits
+// only when it reaches a source that is not finished, so the panels of a large supernode overlap.
+class SupernodalPanels {
+ public:
+  // `blocks` are further sources, which are always ready.
+  SupernodalPanels(const Layout& layout, double* values, const std::vector<Source>& blocks,
+                   int most_threads, Pacer& pacer);
+
+  void factor(Pivots& pivots, Pacer& pacer);
+  // Their part of x = L^-1 x, and of x = L'^-1 x.
+  void solve_forward(double* x) const;
+  void solve_backward(double* x) const;
+
+  // With the stored zeros and the blocks.
+  double flops() const { return flops_; }
+  int threads() const { return length(workspaces_); }
+
+ private:
+  // The rows [begin, end) of a source are columns of the panel that it updates.
+  struct Update {
+    Index source;
+    Index begin;
+    Index end;
+  };
+  // The panels [first, last).
+  struct Task {
+    Index first;
+    Index last;
+  };
+
+  Vector list_updates(Pacer& pacer);
+  void plan_tasks(const Vector& flops, int threads);
+  // Only the calling thread has a pacer. These return false if the factorisation was stopped.
+  bool factor_panel(Index index, PanelWorkspace& workspace, Pivots& pivots, Pacer* pacer);
+  bool await(Index panel, Pacer* pacer) const;
+  void factor_in_parallel(Pivots& pivots, Pacer& pacer);
+
+  const Layout& layout_;
+  double* values_;
+  // The lower part of each panel, then the blocks.
+  std::vector<Source> sources_;
+  Vector scale_;
+  std::vector<Count> update_start_;
+  std::vector<Update> updates_;
+  double flops_ = 0;
+
+  std::vector<PanelWorkspace> workspaces_;
+  std::vector<Task> tasks_;
+  std::vector<std::atomic<bool>> finished_;
+  std::atomic<bool> stopped_{false};
+  std::unique_ptr<ThreadPool> pool_;
+};
+
+}  // namespace powerlp::linalg

@@ -1,0 +1,62 @@
+// The tuning constants of the linear algebra. Times are in processor cycles, fitted with AVX2;
+// they do not depend on the instruction set or the threads, so neither do the choices made.
+#pragma once
+
+#include "base/types.h"
+
+namespace powerlp::linalg {
+
+// Layout of the factor.
+inline constexpr Index kLanes = 4;
+inline constexpr Index kPanelWidth = 120;
+// A column of the factor with at most this many entries under its diagonal can be simplicial.
+inline constexpr Index kShortColumn = 10;
+// A column of A with at most this many entries can be added through a map of positions.
+inline constexpr Index kMappedColumn = 32;
+// The fewest entries in a column, and the least density, of a dense block of A.
+inline constexpr Index kBlockColumn = 8;
+inline constexpr double kBlockDensity = 0.15;
+// From this density on, a block also serves the matrix-vector products.
+inline constexpr double kProductDensity = 0.45;
+// Up to this many rows an ordering cannot save what it costs.
+inline constexpr Index kAlwaysDense = 24;
+// From this share of nonzeros on, the matrix to factor is taken as dense.
+inline constexpr double kDenseShare = 0.7;
+
+// Scattering one column of a product costs as much as this many steps of its inner loop.
+inline constexpr Index kScatterDepth = 3;
+
+// The model of one iteration.
+inline constexpr double kIterations = 20;
+inline constexpr double kSolvesPerFactor = 5;
+inline constexpr double kFlopsPerCycle = 12;
+inline constexpr double kScatterCycles = 1.3;
+inline constexpr double kPanelCycles = 400;
+inline constexpr double kPanelScatterCycles = 0.7;
+inline constexpr double kPanelRowCycles = 25;
+inline constexpr double kSolveEntryCycles = 0.7;
+inline constexpr double kSolveColumnCycles = 12;
+
+// Keeping columns is less stable than the normal equations, so it has to gain this factor.
+inline constexpr double kKeepingGain = 1.5;
+// So few kept columns are ordered last, which leaves two definite factorisations.
+inline constexpr Index kFewKeptColumns = 32;
+
+// A node is ordered last if its degree passes both multiples: of the root of the number of nodes,
+// and of the mean degree.
+inline constexpr double kDenseNodeRoots = 5;
+inline constexpr double kDenseNodeMeans = 10;
+
+// The time of an ordering, for each node and each entry of its graph.
+inline constexpr double kMinimumFillNodeCycles = 1200;
+inline constexpr double kMinimumFillEntryCycles = 60;
+inline constexpr double kDissectionNodeCycles = 12000;
+inline constexpr double kDissectionEntryCycles = 500;
+// Another ordering is tried if all iterations together cost this many times as much as it does.
+inline constexpr double kOrderingPayback = 4;
+
+// Each thread must have this many flops of a factorisation to be worth waking.
+inline constexpr double kFlopsPerThread = 2e7;
+inline constexpr double kTasksPerThread = 16;
+
+}  // namespace powerlp::linalg
