@@ -62,6 +62,12 @@ TokenKind mirrored(TokenKind comparison) {
   return comparison == TokenKind::less ? TokenKind::greater : TokenKind::less;
 }
 
+// A number such as 2e1, which may have been meant as twice the column e1.
+bool looks_like_term(std::string_view number) {
+  const std::size_t letter = number.find_first_of("eE");
+  return letter != std::string_view::npos && is_digit(number[letter + 1]);
+}
+
 // What is left of an expression once its terms have gone to the builder.
 struct Sum {
   double constant = 0;
@@ -247,12 +253,17 @@ class LpReader {
   void read_term(Index row, Sum& sum) {
     double factor = take_signs();
     if (at(TokenKind::number)) {
-      factor *= take().value;
+      const Token number = take();
+      factor *= number.value;
       if (at(TokenKind::times)) {
         take();
       } else if (!at(TokenKind::word) || ends_statement(row)) {
         sum.constant = sum.has_constant ? sum.constant + factor : factor;
         sum.has_constant = true;
+        if (looks_like_term(number.text) &&
+            (row == ModelBuilder::kObjective || sum.has_columns || at(TokenKind::sign))) {
+          builder_.warn(number.text, "this is read as a constant, not as a multiple of a column");
+        }
         return;
       }
     }

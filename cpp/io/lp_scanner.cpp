@@ -35,16 +35,23 @@ bool has_typographic_operator(std::string_view word) {
   });
 }
 
+// As in 2(x + y) or abs(x - y), where `next` follows the word. A name may well end in a lone '('.
+bool opens_group(std::string_view word, char next) {
+  if (word.front() == '(') return true;
+  const std::size_t last = word.find_last_of("()");
+  if (last == std::string_view::npos || word[last] == ')') return false;
+  return last + 1 < word.size() || !ends_run(next);
+}
+
 // Why a word that the format would allow as a name is more likely a mistake; empty if it is not.
-std::string_view suspicion(std::string_view word) {
+std::string_view suspicion(std::string_view word, char next) {
   if (word.back() == ';' || starts_with(word, "/")) {
     return "the CPLEX LP format has no semicolons, divisions or C comments (lp_solve's LP format "
            "is "
            "not supported)";
   }
   if (word.front() == ',' || word.back() == ',') return "commas separate nothing in an LP file";
-  if (word.front() == '(' ||
-      std::count(word.begin(), word.end(), '(') != std::count(word.begin(), word.end(), ')')) {
+  if (opens_group(word, next)) {
     return "parentheses cannot group terms; multiply them out";
   }
   if (has_typographic_operator(word)) {
@@ -99,16 +106,21 @@ std::string_view LpScanner::take_label() {
   return label;
 }
 
+void LpScanner::report_comment(std::string_view comment) const {
+  const Count current = builder_->line();
+  builder_->move_to(line_);
+  builder_->comment(comment);
+  if (starts_with(comment, "* constant term = ")) {  // GLPK writes no constant in any other way
+    builder_->warn(trim(comment), "this is only a comment, so the objective lacks this constant");
+  }
+  builder_->move_to(current);
+}
+
 void LpScanner::skip_space() {
   for (; place_ < text_.size(); ++place_) {
     if (text_[place_] == '\\') {
       const std::size_t end = std::min(text_.find('\n', place_), text_.size());
-      if (!looking_ahead_) {
-        const Count current = builder_->line();
-        builder_->move_to(line_);
-        builder_->comment(text_.substr(place_ + 1, end - place_ - 1));
-        builder_->move_to(current);
-      }
+      if (!looking_ahead_) report_comment(text_.substr(place_ + 1, end - place_ - 1));
       place_ = end - 1;
     } else if (text_[place_] == '\n') {
       line_start_ = place_ + 1;
@@ -144,7 +156,8 @@ void LpScanner::advance() {
   token_start_ = place_;
   if (place_ == text_.size()) return emit(TokenKind::end, 0);
   const char c = text_[place_];
-  if (c == '-' && at(place_ + 1) == '>') refuse("indicator constraints (->)");
+  const std::size_t arrow = c == '<' ? place_ + 1 : place_;
+  if (at(arrow) == '-' && at(arrow + 1) == '>') refuse("indicator constraints (->)");
   if (c == '[' || c == '^') refuse("quadratic terms");
   if (c == '+' || c == '-') return emit(TokenKind::sign, 1, c == '+' ? 1 : -1);
   if (c == '<' || c == '>' || c == '=') return scan_comparison();
@@ -212,6 +225,21 @@ std::size_t LpScanner::skip_subscript(std::size_t place) const {
   return place;
 }
 
+// linopy writes names such as flow(north-east)#12, signs and all. Returns the end of such a name,
+// given `place` at a sign within it; otherwise `place` itself.
+std::size_t LpScanner::skip_coordinates(std::size_t place) const {
+  constexpr std::size_t kLongestName = 255;
+  if (ends_run(at(place))) return place;
+  const std::string_view start = text_.substr(place_, place - place_);
+  if (!contains(start, '(') || contains(start, '#')) return place;
+  std::size_t end = place;
+  while (!ends_run(at(end)) && end - place < kLongestName) ++end;
+  const std::string_view rest = text_.substr(place, end - place);
+  const std::size_t mark = rest.find_last_not_of("0123456789");
+  const bool is_numbered = mark > 0 && mark < rest.size() - 1 && rest.substr(mark - 1, 2) == ")#";
+  return is_numbered && !contains(rest.substr(0, mark), '#') ? end : place;
+}
+
 void LpScanner::scan_word() {
   std::size_t end = place_;
   for (std::size_t before = text_.size() + 1; before != end;) {
@@ -219,9 +247,10 @@ void LpScanner::scan_word() {
     before = end;
     end = skip_subscript(end);
   }
+  end = skip_coordinates(end);
   if (end == place_) fail("unexpected " + quote(run()));
   const std::string_view word = text_.substr(place_, end - place_);
-  if (const std::string_view cause = suspicion(word); !cause.empty() && !at_label()) {
+  if (const std::string_view cause = suspicion(word, at(end)); !cause.empty() && !at_label()) {
     fail("cannot read " + quote(word) + ": " + std::string(cause));
   }
   if (spells_infinity(word)) return emit(TokenKind::number, word.size(), kInfinity);

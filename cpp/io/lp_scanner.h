@@ -50,6 +50,8 @@ class LpScanner {
   bool has_fortran_exponent(std::size_t plain_size, std::size_t full_size) const;
   void scan_word();
   std::size_t skip_subscript(std::size_t place) const;
+  std::size_t skip_coordinates(std::size_t place) const;
+  void report_comment(std::string_view comment) const;
   std::string_view run() const;
   [[noreturn]] void fail(const std::string& cause) const;
   [[noreturn]] void refuse(const std::string& what) const;

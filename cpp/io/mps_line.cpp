@@ -88,6 +88,7 @@ std::optional<Fields> split_card(Card card, const NameTable& names) {
   // A number is never cut at the end of its field: it may run on into the blanks.
   if (!card.blank(39, 39)) {
     fields.value[0] = card.from(25);
+    if (contains(fields.value[0], ' ')) return std::nullopt;
     return fields;
   }
   card.cut_comment(40, 47, names);

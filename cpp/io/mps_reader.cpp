@@ -28,6 +28,12 @@ std::pair<double, double> bounds_of(const Row& row) {
   return {rhs, width == kInfinity ? kInfinity : rhs + width};
 }
 
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return line;
+}
+
 bool takes_value(std::string_view bound_type) {
   return !spells_any(bound_type, {"fr", "mi", "pl", "bv"});
 }
@@ -40,8 +46,7 @@ class MpsReader {
 
   ModelFile read() {
     for (Count number = 1; !rest_.empty(); ++number) {
-      const std::string_view line = rest_.substr(0, rest_.find('\n'));
-      rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
+      const std::string_view line = take_line(rest_);
       builder_.move_to(number);
       try {
         read_line(line);
@@ -124,6 +129,20 @@ class MpsReader {
     }
   }
 
+  // Names the later nonlinear sections too, so that the user learns of all at once.
+  [[noreturn]] void refuse_sections(std::string_view first) {
+    std::string all(first);
+    for (std::string_view rest = rest_; !rest.empty();) {
+      builder_.move_to(builder_.line());
+      const std::string_view line = take_line(rest);
+      if (line.empty() || is_blank(line[0])) continue;
+      const Header* header = find_header(Words(line)[0]);
+      if (header == nullptr || all.find(header->content) != std::string::npos) continue;
+      all.append(" and ").append(header->content);
+    }
+    builder_.refuse(all);
+  }
+
   // Some programs put the quadratic part of a model after a first ENDATA.
   void read_after_end(const Words& words) {
     const Header* header = find_header(words[0]);
@@ -132,7 +151,7 @@ class MpsReader {
         builder_.warn(words.from(0), "the text after ENDATA is ignored");
       }
     } else if (header->section == Section::nonlinear) {
-      builder_.refuse(std::string(header->content));
+      refuse_sections(header->content);
     } else {
       builder_.fail("the section " + quote(words[0]) + " comes after ENDATA");
     }
@@ -154,7 +173,7 @@ class MpsReader {
         check_bound_type(words[0]);
         return read_bound(fixed_ ? fixed_fields(line, builder_.columns()) : free_bound(words));
       case Section::nonlinear:
-        builder_.refuse(std::string(content_));
+        refuse_sections(content_);
       default:
         if (awaits_value_) return read_value(words, 0);
         builder_.fail("expected an MPS section such as ROWS, but found " + quote(words.from(0)));

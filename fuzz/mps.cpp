@@ -1,0 +1,10 @@
+#include "harness.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace powerlp;
+  // Detection tries both layouts.
+  fuzz::check_reader(data, size, [](std::string_view text, Watch& watch) {
+    return io::read_mps(text, io::MpsLayout::detect, watch);
+  });
+  return 0;
+}
