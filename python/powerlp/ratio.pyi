@@ -1,0 +1,6 @@
+from numpy.typing import ArrayLike
+
+__all__ = ["max_step", "power_ratio"]
+
+def max_step(x: ArrayLike, dx: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> float: ...
+def power_ratio(x: ArrayLike, s: ArrayLike, r: float) -> float: ...
