@@ -100,7 +100,7 @@ std::optional<Fields> split_card(Card card, const NameTable& names) {
 
 }  // namespace
 
-Words::Words(std::string_view line) : end(line.data() + line.size()) {
+Words::Words(std::string_view line) : whole(line) {
   std::size_t at = 0;
   while (count < kMost) {
     while (at < line.size() && is_blank(line[at])) ++at;
@@ -113,14 +113,14 @@ Words::Words(std::string_view line) : end(line.data() + line.size()) {
 
 std::string_view Words::from(int k) const {
   if (k >= count) return {};
-  return trim({word[k].data(), static_cast<std::size_t>(end - word[k].data())});
+  return trim(whole.substr(word[k].data() - whole.data()));
 }
 
 void Words::cut_comment(int k, const NameTable* names) {
   if (k >= count || (word[k][0] != '$' && word[k][0] != '*')) return;
   if (names != nullptr && names->has(word[k])) return;
   count = k;
-  end = word[k].data();
+  whole = whole.substr(0, word[k].data() - whole.data());
 }
 
 std::optional<Fields> split_fixed(std::string_view line, const NameTable& names) {

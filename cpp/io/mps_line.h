@@ -22,7 +22,7 @@ struct Words {
 
   std::array<std::string_view, kMost> word;
   int count = 0;
-  const char* end;
+  std::string_view whole;
 };
 
 // An absent field is empty.

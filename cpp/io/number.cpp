@@ -19,7 +19,7 @@ constexpr std::array<double, 23> kPowersOfTen = {1e0,  1e1,  1e2,  1e3,  1e4,  1
                                                  1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
                                                  1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 // No text has enough digits to bring a larger exponent back into range.
-constexpr Count kLargestExponent = Count{1} << 50U;
+constexpr Count kLargestExponent = 1'000'000'000'000'000;
 
 // Reads an exponent at `at`, if there is one, and moves past it.
 Count scan_exponent(std::string_view text, bool fortran, std::size_t& at) {
@@ -105,7 +105,7 @@ std::string why_not_a_number(std::string_view word) {
   if (word.empty()) return "a number is missing";
   std::string plain(word);
   plain.erase(std::remove(plain.begin(), plain.end(), ','), plain.end());
-  const std::string cause = quote(word) + " is not a number";
+  std::string cause = quote(word) + " is not a number";
   if (parse_number(plain)) {
     return cause + ": write a decimal point, not a decimal comma, and no thousands separator";
   }

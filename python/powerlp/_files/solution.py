@@ -10,6 +10,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from powerlp._files.paths import PathOrFile, checked_format, extensions, name_of
@@ -116,7 +117,7 @@ def _by_name(names: Sequence[str], values: NDArray[Any] | None) -> dict[str, Any
 
 def _as_csv(problem: Problem, result: Result, record: dict[str, Any]) -> str:
     rows, cols = _labels(problem)
-    activities = None if result.x is None else _by_name(rows, problem.A @ result.x)
+    activities = None if result.x is None else _by_name(rows, np.asarray(problem.A @ result.x))
     sides = record.get("partition", {})
     tables = {
         "column": (

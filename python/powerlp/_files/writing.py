@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -68,7 +70,7 @@ def _format_of(target: PathOrFile) -> str:
     name = name_of(target)
     if (extension := extensions(name)[0]) in _NAME_RULES:
         return extension
-    if hasattr(target, "write"):
+    if not isinstance(target, str | os.PathLike):
         return "mps"
     raise ValueError(f"target {name!r} ends in neither .mps nor .lp, so format is needed")
 

@@ -1,0 +1,79 @@
+import csv
+import json
+
+import numpy as np
+import pytest
+
+from powerlp import Partition, Problem, Result, Status
+from powerlp._files import solution_record, write_solution
+from tests.files.helpers import bakery
+
+
+def answer(**fields):
+    return Result(
+        Status.OPTIMAL,
+        x=np.array([0.1 + 0.2, 2, -1]),
+        objective=1.5,
+        row_duals=np.array([0, 1.0, -2]),
+        reduced_costs=np.array([3.0, 0, 4]),
+        **fields,
+    )
+
+
+def table(path):
+    with open(path, newline="", encoding="utf-8-sig") as file:
+        return list(csv.reader(file))
+
+
+def test_json_is_exact_strict_and_by_name(tmp_path):
+    result = answer(gap=np.inf, primal_error=np.float64(1e-9))
+    result.reduced_costs[1] = np.nan
+    write_solution(bakery(), result, tmp_path / "a.json")
+    record = json.loads((tmp_path / "a.json").read_text(), parse_constant=pytest.fail)
+    assert record == solution_record(bakery(), result)
+    assert (record["format_version"], record["status"], record["objective"]) == (1, "optimal", 1.5)
+    assert record["x"] == {"rye_loaf": 0.1 + 0.2, "bun": 2, "thé": -1}
+    assert record["row_duals"] == {"oven": 0, "café": 1, "mix": -2}
+    assert record["reduced_costs"] == {"rye_loaf": 3, "bun": None, "thé": 4}
+    assert (record["gap"], record["primal_error"], "partition" in record) == (None, 1e-9, False)
+
+
+def test_a_ray_of_a_problem_without_names(tmp_path):
+    problem, result = Problem([1], [[1]]), Result(Status.INFEASIBLE, dual_ray=np.array([-1.0]))
+    record = solution_record(problem, result)
+    assert (record["x"], record["objective"], record["dual_ray"]) == (None, None, {"r0": -1})
+    write_solution(problem, result, tmp_path / "a", format="csv")
+    assert table(tmp_path / "a")[-1] == ["row", "r0", "", "", "-1.0", ""]
+
+
+def test_the_optimal_faces(tmp_path):
+    partition = Partition(cols=np.int8([0, 0, -1]), rows=np.int8([0, -1, 1]))
+    result = answer(partition=partition, primal_unique=np.True_, dual_unique=False)
+    record = json.loads(json.dumps(solution_record(bakery(), result)))
+    assert record["partition"]["rows"] == {"oven": 0, "café": -1, "mix": 1}
+    assert (record["primal_unique"], record["dual_unique"]) == (True, False)
+    write_solution(bakery(), result, tmp_path / "a.CSV")
+    rows = table(tmp_path / "a.CSV")
+    assert rows[:4] == [
+        ["kind", "name", "value", "dual", "ray", "partition"],
+        ["status", "optimal", "", "", "", ""],
+        ["objective", "", "1.5", "", "", ""],
+        ["column", "rye_loaf", "0.30000000000000004", "3.0", "", "0"],
+    ]
+    assert rows[-1] == ["row", "mix", "3.0", "-2.0", "", "1"]
+    assert (tmp_path / "a.CSV").read_bytes().startswith(b"\xef\xbb\xbf")
+
+
+def test_names_stay_text_in_a_spreadsheet(tmp_path):
+    guarded = ["=1+1", "+x", "-x", "@x", "\t=x", "007", "1E5", "MAR1", "Sep-2", "TRUE", "'x"]
+    plain = ["x", 'a,"b"\nc', "market1", "E5", "_x"]
+    size = len(guarded + plain)
+    problem = Problem(0, np.zeros((0, size)), col_names=guarded + plain)
+    write_solution(problem, Result(Status.OPTIMAL, x=np.zeros(size)), tmp_path / "a.csv")
+    assert [row[1] for row in table(tmp_path / "a.csv")[3:]] == [f"'{n}" for n in guarded] + plain
+
+
+def test_the_result_of_another_problem_is_refused(tmp_path):
+    with pytest.raises(ValueError, match="3 values where problem has 1"):
+        write_solution(Problem([1], [[1]]), answer(), tmp_path / "a.json")
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,232 @@
+import gzip
+import io
+import os
+import stat
+import sys
+from math import inf
+
+import numpy as np
+import pytest
+
+import powerlp
+from powerlp._files import atomic_output
+from tests.files.helpers import VECTORS, assert_same, bakery, parse, read_with_highs
+
+pytestmark = pytest.mark.filterwarnings("error")
+both_formats = pytest.mark.parametrize("format", ["mps", "lp"])
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
+
+AWKWARD_NAMES = [
+    *[
+        "",
+        " ",
+        "a b",
+        "a_b",
+        " a",
+        "a\tb",
+        "a\nb",
+        "a\u00a0b",
+        "\ufeffa",
+        "a\0",
+        "\ud800",
+        "é",
+        "名",
+    ],
+    *["1", "1e5", "e1", "2x", ".5", "-x", "x+y", "x[1]", "x(1", "(x)", "a:b", "a\\b", "x/2", "x;"],
+    *["*x", "$x", "'MARKER'", '"', "obj", "RHS", "BND", "RNG", "ENDATA", "NAME", "OBJSENSE"],
+    *["end", "st", "Bounds", "free", "inf", "inflow", "nan", "gen", "a_b_upper", "n" * 300],
+]
+
+
+def text_of(problem, format):
+    out = io.StringIO()
+    powerlp.write(problem, out, format=format)
+    return out.getvalue()
+
+
+def random_problem(seed, rows=40, cols=30, names=(None, None), decades=3):
+    random = np.random.default_rng(seed)
+
+    def numbers(*shape):
+        return random.normal(size=shape) * 10.0 ** random.uniform(-decades, decades, shape)
+
+    def intervals(size):
+        lower, upper = np.sort(numbers(2, size), axis=0)
+        kind = random.integers(7, size=size)
+        lower = np.select([kind == 0, kind == 1, (kind == 2) & (upper > 0)], [-inf, -inf, 0], lower)
+        return lower, np.select([kind == 1, kind == 3, kind == 4], [inf, inf, lower], upper)
+
+    (row_lower, row_upper), (col_lower, col_upper) = intervals(rows), intervals(cols)
+    return powerlp.Problem(
+        np.where(random.random(cols) < 0.7, numbers(cols), 0),
+        np.where(random.random((rows, cols)) < 0.1, numbers(rows, cols), 0),
+        row_lower=row_lower,
+        row_upper=row_upper,
+        col_lower=col_lower,
+        col_upper=col_upper,
+        offset=numbers(1)[0],
+        maximize=bool(seed % 2),
+        row_names=names[0] or [f"r{row}" for row in range(rows)],
+        col_names=names[1] or [f"x{col}" for col in range(cols)],
+    )
+
+
+def awkward_problem():
+    size = len(AWKWARD_NAMES)
+    return random_problem(0, size, size, (AWKWARD_NAMES, AWKWARD_NAMES[::-1]))
+
+
+@both_formats
+@pytest.mark.parametrize("seed", range(10))
+def test_round_trip_is_exact(format, seed):
+    problem = random_problem(seed, decades=2 * seed)
+    assert_same(parse(text_of(problem, format)), problem)
+
+
+@both_formats
+def test_round_trip_of_extreme_values(format):
+    tiny, huge = 5e-324, sys.float_info.max
+    problem = powerlp.Problem(
+        [-0.0, tiny, huge, 1e25],
+        [[huge, -tiny, 0, 0], [0, 0, 0, 0], [1e15, 2**53 + 2, 0, 0], [1, 1, 1, 0], [0, 0, 0, 0]],
+        row_lower=[-9e19, 3, -1, -0.0, -inf],
+        row_upper=[9e19, 2, 1 + 2**-52, inf, inf],
+        col_lower=[0, 5, -0.0, -inf],
+        col_upper=[-1, 4, inf, -0.0],
+        offset=1e300,
+    )
+    found = parse(text_of(problem, format))
+    assert_same(found, problem, names=False)
+    for vector in VECTORS:
+        assert getattr(found, vector).tobytes() == getattr(problem, vector).tobytes()
+
+
+@both_formats
+@pytest.mark.parametrize("shape", [(0, 0), (0, 3), (9, 0)])
+def test_round_trip_without_rows_or_columns(format, shape):
+    problem = random_problem(1, *shape)
+    assert_same(parse(text_of(problem, format)), problem)
+
+
+@both_formats
+def test_any_name_comes_back_and_the_problem_is_untouched(format):
+    problem = awkward_problem()
+    assert_same(parse(text_of(problem, format)), awkward_problem())
+    assert_same(problem, awkward_problem())
+
+
+@pytest.mark.parametrize("problem", [random_problem(1), awkward_problem()], ids=["plain", "names"])
+def test_highs_reads_what_we_write(problem, tmp_path):
+    powerlp.write(problem, tmp_path / "model.mps")
+    found = read_with_highs(tmp_path / "model.mps")
+    for side in ("row_lower", "row_upper"):  # RANGES is exact only up to rounding
+        np.testing.assert_allclose(getattr(found, side), getattr(problem, side), rtol=1e-15)
+        setattr(found, side, getattr(problem, side))
+    assert_same(found, problem, names=False)
+
+    powerlp.write(problem, tmp_path / "model.lp")
+    without_notes = (tmp_path / "model.lp").read_text().replace("powerlp:", "")
+    assert_same(read_with_highs(tmp_path / "model.lp"), parse(without_notes))
+
+
+def test_an_edit_outweighs_a_note():
+    problem = powerlp.Problem([1], [[1]], row_lower=-1, row_upper=1 + 2**-52)
+    with pytest.warns(UserWarning, match="no longer fit"):
+        edited = parse(text_of(problem, "mps").replace("r0        2", "r0        5"))
+    assert (edited.row_lower.tolist(), edited.row_upper.tolist()) == ([-1], [4])
+    with pytest.warns(UserWarning, match="no longer fit"):
+        edited = parse(text_of(problem, "lp").replace("r0_upper: + 1", "r0_upper: + 2"))
+    assert edited.A.toarray().tolist() == [[1], [2]]
+
+
+@pytest.mark.parametrize(
+    "note",
+    ["", "[", "[" * 10**5, "3", '["row", "oven", "mix"]', '["range", "oven", 0.0, 1.0]'],
+    ids=range(6),
+)
+def test_a_bad_note_changes_nothing(note):
+    with pytest.warns(UserWarning, match="no longer fit"):
+        assert_same(parse(f"* powerlp: {note}\n" + text_of(bakery(), "mps")), bakery())
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        ("a.MPS", b"NAME"),
+        ("a.lp", b"Minimize"),
+        ("a.lp.gz", b"\x1f\x8b"),
+        ("a.mps.bz2", b"BZh"),
+        ("a.mps.XZ", b"\xfd7zXZ"),
+    ],
+)
+def test_the_extension_decides(name, start, tmp_path):
+    powerlp.write(bakery(), tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+    assert_same(powerlp.read(tmp_path / name), bakery())
+    assert os.listdir(tmp_path) == [name]
+
+
+def test_file_objects(tmp_path):
+    with gzip.open(tmp_path / "a.lp.gz", "wb") as file:
+        powerlp.write(bakery(), file)
+    assert gzip.decompress((tmp_path / "a.lp.gz").read_bytes()).decode() == text_of(bakery(), "lp")
+    assert text_of(bakery(), None) == text_of(bakery(), "mps")
+
+
+def test_misuse_writes_nothing(tmp_path):
+    broken = bakery()
+    broken.c[0] = np.nan
+    with pytest.raises(ValueError, match=r"c\[0\]"):
+        powerlp.write(broken, tmp_path / "a.lp")
+    with pytest.raises(ValueError, match="format is needed"):
+        powerlp.write(bakery(), tmp_path / "a.txt")
+    with pytest.raises(TypeError, match="problem must"):
+        powerlp.write(tmp_path / "a.lp", bakery())
+    with pytest.raises(TypeError, match="target must"):
+        powerlp.write(bakery(), 3)
+    with pytest.raises(FileNotFoundError, match=r"a\.lp"):
+        powerlp.write(bakery(), tmp_path / "absent" / "a.lp")
+    assert os.listdir(tmp_path) == []
+
+
+def test_a_failing_target_raises_its_own_error():
+    class Full(io.BytesIO):
+        def write(self, piece):
+            if piece:
+                raise OSError("the disk is full")
+
+    with pytest.raises(OSError, match="the disk is full"):
+        powerlp.write(bakery(), Full())
+
+
+def test_an_interrupted_write_keeps_the_old_file(tmp_path):
+    path = tmp_path / "a"
+    path.write_bytes(b"old")
+    with pytest.raises(KeyboardInterrupt), atomic_output(path) as file:
+        file.write(b"new")
+        raise KeyboardInterrupt
+    assert (path.read_bytes(), os.listdir(tmp_path)) == (b"old", ["a"])
+
+
+@posix_only
+def test_replacing_keeps_links_and_permissions(tmp_path):
+    real, link = tmp_path / "real", tmp_path / "link"
+    real.write_bytes(b"old")
+    real.chmod(0o640)
+    link.symlink_to(real)
+    with atomic_output(link) as file:
+        file.write(b"new")
+    assert (link.is_symlink(), real.read_bytes()) == (True, b"new")
+    assert stat.S_IMODE(real.stat().st_mode) == 0o640
+
+
+@posix_only
+def test_a_pipe_is_written_not_replaced(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    reader = os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK)
+    try:
+        with atomic_output(tmp_path / "pipe") as file:
+            file.write(b"new")
+        assert os.read(reader, 9) == b"new"
+    finally:
+        os.close(reader)
