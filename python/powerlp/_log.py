@@ -22,7 +22,7 @@ def setup(fields: dict[str, Any]) -> None:
     kept = fields["kept_columns"]
     system = f"augmented by {counted(kept, 'column')}" if kept else "normal equations"
     print(
-        f"Reduced: {size}\n"
+        f"Reduced: {size}, slacks included\n"
         f"Factor:  {system}, order {fields['dimension']}, {fields['backend']}, "
         f"{fields['ordering']} ordering, {counted(fields['factor_entries'], 'nonzero')}, "
         f"{fields['flops']:.1e} flops",
@@ -40,14 +40,18 @@ def iteration(step: Iteration) -> None:
 
 
 def end(result: Result) -> None:
-    lines = ["", f"Status:     {result.status}{' (exact)' if result.exact else ''}"]
+    print(f"\n{summary(result)}", flush=True)
+
+
+def summary(result: Result) -> str:
+    lines = [f"Status:     {result.status}{' (exact)' if result.exact else ''}"]
     if result.objective is not None:
         lines.append(f"Objective:  {result.objective + 0.0:.10g}")
         errors = (result.primal_error, result.dual_error, result.gap)
         text = "Errors:     primal {}, dual {}, gap {}"
         lines.append(text.format(*(_cell(error, ".1e") for error in errors)))
     lines += [f"Iterations: {result.iterations}", f"Seconds:    {result.seconds:.3g}"]
-    print("\n".join(lines), flush=True)
+    return "\n".join(lines)
 
 
 def _cell(value: float | None, style: str) -> str:

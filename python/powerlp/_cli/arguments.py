@@ -1,0 +1,125 @@
+"""The command's arguments and help."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from typing import Any
+
+from powerlp._version import __version__
+
+_DESCRIPTION = """\
+Solve a linear program from an MPS or CPLEX LP file, plain or compressed (gz, bz2, xz),
+and print an iteration log and a summary. Integer marks are relaxed, with a warning."""
+
+_EPILOG = """\
+examples:
+  powerlp model.mps.gz
+  powerlp model.lp --center --output solution.csv
+  powerlp model.mps --method power --r 2 --step three-step --plot run.png
+
+Ctrl-C stops the solve and reports the best point so far.
+The exit status is 0 for optimal, 1 for any other outcome, and 2 for misuse or a bad file."""
+
+SOLVE_OPTIONS = (
+    "method",
+    "r",
+    "step",
+    "alpha",
+    "center",
+    "tol",
+    "max_iter",
+    "time_limit",
+    "threads",
+    "presolve",
+    "scale",
+    "linear_solver",
+)
+READ_OPTIONS = ("format", "encoding", "max_bytes", "max_line_bytes")
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="powerlp",
+        usage="%(prog)s MODEL [options]",
+        description=_DESCRIPTION,
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        # An abbreviation in someone's script would break when an option is added.
+        allow_abbrev=False,
+    )
+    parser.add_argument("model", metavar="MODEL", help="the file, or - for standard input")
+    parser.add_argument("--version", action="version", version=f"powerlp {__version__}")
+    _add_output(parser.add_argument_group("output").add_argument)
+    _add_solving(parser.add_argument_group("solving").add_argument)
+    _add_reading(parser.add_argument_group("reading").add_argument)
+    return parser
+
+
+def _add_output(add: Any) -> None:
+    add("--json", action="store_true", help="print one JSON object in place of the log")
+    add("-q", "--quiet", action="store_true", help="print the summary without the log")
+    add("-o", "--output", metavar="FILE", help="write the solution: CSV if .csv, else JSON")
+    add("--plot", metavar="FILE", help="draw the convergence (.png, .svg, .pdf; needs matplotlib)")
+
+
+def _add_solving(add: Any) -> None:
+    add(
+        "--method",
+        choices=["hybrid", "power"],
+        help="hybrid (the default) opens with primal-dual steps; power takes only power steps",
+    )
+    add(
+        "--center",
+        action="store_true",
+        help="among many optima give the center, and say what is at a bound in all of them",
+    )
+    add("--r", type=_power, help="the power, above 0.5; with --method power also EARLY,LATE")
+    add(
+        "--step",
+        choices=["constant", "variable", "two-step", "three-step"],
+        help="the step rule of --method power",
+    )
+    add("--alpha", type=float, help="the constant step of --method power, between 0 and 1")
+    add("--tol", type=float, help="the largest relative error of an optimum (default: 1e-8)")
+    add("--max-iter", type=int, metavar="N", help="stop after this many iterations")
+    add("--time-limit", type=float, metavar="SECONDS", help="stop solving after this long")
+    add("--threads", type=int, metavar="N", help="the most threads to use (default: all cores)")
+    add("--no-presolve", dest="presolve", action="store_false", help="do not shrink the model")
+    add("--no-scale", dest="scale", action="store_false", help="do not scale the model")
+    add(
+        "--linear-solver",
+        choices=["auto", "dense", "simplicial", "supernodal"],
+        help="the Cholesky back end (default: auto)",
+    )
+
+
+def _add_reading(add: Any) -> None:
+    add(
+        "--format",
+        choices=["mps", "fixed-mps", "free-mps", "lp"],
+        help="the file's format (default: from its content)",
+    )
+    add("--encoding", metavar="NAME", help="the file's text encoding (default: detected)")
+    add("--max-bytes", type=int, metavar="N", help="the most text to read (default: 2 GiB)")
+    add("--max-line-bytes", type=int, metavar="N", help="the longest line (default: 128 MiB)")
+
+
+def _power(text: str) -> float | tuple[float, ...]:
+    try:
+        powers = tuple(float(part) for part in text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number or a pair EARLY,LATE") from None
+    return powers[0] if len(powers) == 1 else powers
+
+
+def given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    """The options that the user set; the library has the defaults of the rest."""
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def with_flags(message: str) -> str:
+    """Reword an error of the library, which begins with an argument's name, for the command."""
+    names = "|".join(SOLVE_OPTIONS + READ_OPTIONS)
+    message = re.sub(rf"^({names})\b(\[\d\])?", lambda m: f"--{m[1].replace('_', '-')}", message)
+    return message.replace("method='power'", "--method power")

@@ -1,0 +1,158 @@
+"""Reads, solves, reports and writes, and turns each fault into a message and an exit status."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TextIO
+
+from powerlp import _files, _log
+from powerlp._cli import report
+from powerlp._cli.arguments import READ_OPTIONS, SOLVE_OPTIONS, given, make_parser, with_flags
+from powerlp._options import Options
+from powerlp._problem import Problem
+from powerlp._result import Result
+from powerlp._solve import solve_once
+
+_OPTIMAL, _NOT_OPTIMAL, _MISUSE = 0, 1, 2
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = make_parser().parse_args(argv)
+    try:
+        with _plain_warnings(), redirect_stdout(_Console(sys.stdout)):
+            return _run(arguments)
+    except KeyboardInterrupt:
+        return _fail("interrupted", _NOT_OPTIMAL)
+    except MemoryError as error:
+        return _fail(f"out of memory: {error}", _NOT_OPTIMAL)
+    except (OSError, ValueError) as error:
+        return _fail(_describe(error), _MISUSE)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    verbose = not (arguments.json or arguments.quiet)
+    options = Options(verbose=verbose, **given(arguments, SOLVE_OPTIONS))
+    _check_outputs(arguments)
+    source = sys.stdin.buffer if arguments.model == "-" else arguments.model
+    problem = _files.read(source, **given(arguments, READ_OPTIONS))
+    try:
+        result = solve_once(problem, options)
+    except KeyboardInterrupt as interrupt:
+        if not hasattr(interrupt, "result"):
+            raise
+        result = interrupt.result
+    tasks: list[Callable[[], object]] = [lambda: _print_result(problem, result, arguments)]
+    if arguments.output:
+        tasks.insert(0, lambda: _files.write_solution(problem, result, arguments.output))
+    if arguments.plot:
+        tasks.append(lambda: result.plot(arguments.plot))
+    status = _OPTIMAL if result.status == "optimal" else _NOT_OPTIMAL
+    for task in tasks:
+        # One output that fails must not cost the others.
+        try:
+            task()
+        except (OSError, ValueError) as error:
+            status = _fail(_describe(error), _MISUSE)
+    return status
+
+
+def _print_result(problem: Problem, result: Result, arguments: argparse.Namespace) -> None:
+    if arguments.json:
+        record = _files.solution_record(problem, result)
+        if result.status == "infeasible":
+            record["conflict"] = [vars(bound) for bound in report.conflict(problem, result)]
+        print(json.dumps(record, allow_nan=False), flush=True)
+        return
+    if arguments.quiet:
+        print(_log.summary(result))
+    print(report.details(problem, result, center=arguments.center), end="", flush=True)
+
+
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    """Find out before a long solve what would fail after it."""
+    taken = {os.path.realpath(arguments.model): "the model"}
+    for flag, name in (("--output", arguments.output), ("--plot", arguments.plot)):
+        if name is None:
+            continue
+        path = Path(name)
+        if (real := os.path.realpath(path)) in taken:
+            raise ValueError(f"{flag} {name} would overwrite {taken[real]}")
+        taken[real] = f"the file of {flag}"
+        if path.is_dir():
+            raise ValueError(f"{flag} needs a file's name, but {name!r} is a folder")
+        if not path.parent.is_dir():
+            raise ValueError(f"{flag} {name}: the folder {path.parent} does not exist")
+        if not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise ValueError(f"{flag} {name}: permission denied")
+    if arguments.output and {".mps", ".lp"} & set(Path(arguments.output.lower()).suffixes[-1:]):
+        raise ValueError("--output writes a solution, not a model: use .json or .csv")
+    if arguments.plot:
+        _check_plot(Path(arguments.plot))
+
+
+def _check_plot(path: Path) -> None:
+    if find_spec("matplotlib") is None:
+        raise ValueError("--plot needs matplotlib: pip install matplotlib")
+    from matplotlib.backend_bases import FigureCanvasBase
+
+    formats = FigureCanvasBase.get_supported_filetypes()
+    if path.suffix[1:].lower() not in formats:
+        raise ValueError(f"--plot {path}: the extension must be one of {', '.join(formats)}")
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename is not None:
+        return f"{error.filename}: {error.strerror}"
+    return str(error) if isinstance(error, _files.ReadError) else with_flags(str(error))
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"powerlp: error: {message}", file=sys.stderr)
+    return status
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    def show(message: object, *place: object, **more: object) -> None:
+        print(f"powerlp: warning: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = show
+        yield
+
+
+class _Console:
+    """Standard output that survives a name it cannot encode, and a reader such as `head` leaving.
+
+    Either would otherwise end the run before the solution is written.
+    """
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        encoding = self._stream.encoding or "utf-8"
+        with self._ignoring_closed_pipe():
+            self._stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        return len(text)
+
+    def flush(self) -> None:
+        with self._ignoring_closed_pipe():
+            self._stream.flush()
+
+    @contextmanager
+    def _ignoring_closed_pipe(self) -> Iterator[None]:
+        try:
+            yield
+        except BrokenPipeError:
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())

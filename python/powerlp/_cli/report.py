@@ -1,0 +1,117 @@
+"""What the command prints after the summary, by name: values, a conflict, a ray or the centers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from powerlp._arrays import Vector
+from powerlp._problem import Problem, col_labels, counted, row_labels
+from powerlp._result import Partition, Result
+
+_MOST_LINES = 50
+# Below this share of its terms, an entry of A'y is cancellation and not a use of the bound.
+_CANCELLED = 1e-9
+_SIDES = {-1: "lower", 0: "", 1: "upper"}
+
+
+@dataclass
+class Bound:
+    kind: str  # "row" or "column"
+    name: str
+    side: str  # "lower" or "upper"
+    value: float
+
+
+def details(problem: Problem, result: Result, *, center: bool) -> str:
+    rows, cols = _labels(problem)
+    if result.status == "infeasible":
+        lines = [
+            (bound.kind, bound.name, ">=" if bound.side == "lower" else "<=", bound.value)
+            for bound in conflict(problem, result)
+        ]
+        return _table(f"No point meets these {counted(len(lines), 'bound')} together:", (), lines)
+    if (ray := result.primal_ray) is not None:
+        changes = [(cols[col], ray[col]) for col in np.flatnonzero(ray)]
+        title = "The objective improves without end in this direction:"
+        return _table(title, ("column", "change"), changes)
+    if result.x is None or result.status != "optimal":
+        return ""
+    if result.partition is not None:
+        return _centers(problem, result, result.x, result.partition)
+    text = ""
+    if center:
+        text = "\nDouble precision cannot tell which bounds hold in every optimum, "
+        text += "so this optimum is not centered.\n"
+    if len(cols) + len(rows) <= _MOST_LINES:
+        text += _table("", ("column", "value"), list(zip(cols, result.x, strict=True)))
+    return text
+
+
+def conflict(problem: Problem, result: Result) -> list[Bound]:
+    """The bounds that the proof of infeasibility uses."""
+    rows, cols = _labels(problem)
+    groups = (
+        ("row", rows, problem.row_lower, problem.row_upper),
+        ("column", cols, problem.col_lower, problem.col_upper),
+    )
+    if (ray := result.dual_ray) is None:
+        uses = [(lower > upper, lower > upper) for _, _, lower, upper in groups]
+    else:
+        pressure, noise = problem.A.T @ ray, _CANCELLED * (abs(problem.A).T @ abs(ray))
+        uses = [(ray > 0, ray < 0), (pressure < -noise, pressure > noise)]
+    return [
+        Bound(kind, names[index], side, float(values[index]))
+        for (kind, names, lower, upper), (low, high) in zip(groups, uses, strict=True)
+        for index in np.flatnonzero(low | high)
+        for side, used, values in (("lower", low, lower), ("upper", high, upper))
+        if used[index] and np.isfinite(values[index])
+    ]
+
+
+def _centers(problem: Problem, result: Result, x: Vector, partition: Partition) -> str:
+    assert result.reduced_costs is not None and result.row_duals is not None
+    rows, cols = _labels(problem)
+    text = f"Primal:     {_face(result.primal_unique, result.primal_centered, 'analytic')}\n"
+    text += f"Dual:       {_face(result.dual_unique, result.dual_centered, 'power')}\n"
+    for header, names, values, duals, sides in (
+        (("column", "value", "reduced cost"), cols, x, result.reduced_costs, partition.cols),
+        (("row", "activity", "dual"), rows, problem.A @ x, result.row_duals, partition.rows),
+    ):
+        lines = list(zip(names, values, duals, (_SIDES[side] for side in sides), strict=True))
+        text += _table("", (*header, "bound in every optimum"), lines)
+    return text
+
+
+def _face(unique: bool | None, centered: bool | None, kind: str) -> str:
+    if unique:
+        return "unique"
+    if centered:
+        return f"many optima; this is their {kind} center"
+    return "many optima, without bound; only the bounded directions are centered"
+
+
+def _labels(problem: Problem) -> tuple[Sequence[str], Sequence[str]]:
+    rows = row_labels(problem.row_names, len(problem.row_lower))
+    return rows, col_labels(problem.col_names, len(problem.c))
+
+
+def _table(title: str, header: Sequence[str], lines: Sequence[Sequence[str | float]]) -> str:
+    if not lines:
+        return ""
+    cells = [[_cell(value) for value in line] for line in (header, *lines[:_MOST_LINES]) if line]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    text = [title] if title else []
+    text += [("  " + "  ".join(map(str.ljust, line, widths))).rstrip() for line in cells]
+    if len(lines) > _MOST_LINES:
+        text.append(f"  ... and {len(lines) - _MOST_LINES} more; --json prints them all")
+    return "\n" + "\n".join(text) + "\n"
+
+
+def _cell(value: str | float) -> str:
+    if isinstance(value, str):
+        # A name from a file must not send control codes to the terminal.
+        return value if value.isprintable() else repr(value)
+    return f"{value + 0.0:.10g}"

@@ -1,0 +1,173 @@
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import powerlp
+from powerlp._cli import main
+
+BAKERY = Path(__file__).parents[2] / "examples" / "bakery.lp"
+COMMAND = [sys.executable, "-m", "powerlp"]
+CONFLICT = "Min\n x\nst\n need: x + y >= 10\n spare: z + x <= 50\nBounds\n x <= 3\n y <= 4\nEnd"
+TIE = "Min\n 20 a + 50 b + 80 c\nst\n demand: a + b + c = 100\nBounds\na<=100\nb<=100\nc<=100\nEnd"
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def call(model, *arguments):
+        if "\n" in str(model):
+            Path("model.lp").write_text(model, encoding="utf-8")
+            model = "model.lp"
+        try:
+            status = main([str(model), *arguments])
+        except SystemExit as exit:
+            status = exit.code
+        return status, *capsys.readouterr()
+
+    return call
+
+
+def words(text):
+    return [line.split() for line in text.splitlines()]
+
+
+def test_log_and_summary(run):
+    status, out, err = run(BAKERY)
+    assert (status, err) == (0, "")
+    assert "3 rows, 3 columns, 9 nonzeros" in out and ["Objective:", "880"] in words(out)
+    assert any(line[:2] == ["iter", "step"] for line in words(out))
+    assert run(BAKERY, "--quiet")[1].startswith("Status:     optimal")
+
+
+def test_json_is_all_that_is_printed(run):
+    status, out, err = run("Max\n x\nst\n c: 2 x <= 3\nGeneral\n x\nEnd", "--json")
+    record = json.loads(out)
+    assert (status, record["status"], record["x"]) == (0, "optimal", {"x": pytest.approx(1.5)})
+    assert err.startswith("powerlp: warning:") and len(err.splitlines()) == 1
+
+
+def test_options_reach_the_solver(run):
+    flags = "--method power --r 1,2 --step constant --alpha 0.2 --no-presolve --no-scale --tol 1e-9"
+    status, out, _ = run(BAKERY, *flags.split(), "--max-iter", "3", "--linear-solver", "simplicial")
+    assert status == 1 and ["Status:", "iteration_limit"] in words(out) and "simplicial" in out
+
+
+def test_output_files(run):
+    assert run(BAKERY, "--output", "answer.csv")[0] == run(BAKERY, "-o", "answer.json")[0] == 0
+    assert json.loads(Path("answer.json").read_text())["objective"] == pytest.approx(880)
+    assert "bread" in {
+        row["name"] for row in csv.DictReader(Path("answer.csv").read_text().split())
+    }
+
+
+def test_plot(run):
+    pytest.importorskip("matplotlib")
+    assert run(BAKERY, "--plot", "run.png")[0] == 0
+    assert Path("run.png").read_bytes().startswith(b"\x89PNG")
+    assert run(BAKERY, "--plot", "run.doc")[:2] == (2, "")
+
+
+def test_conflict_is_named(run):
+    status, out, _ = run(CONFLICT)
+    assert status == 1
+    expected = [["row", "need", ">=", "10"], ["column", "x", "<=", "3"], ["column", "y", "<=", "4"]]
+    assert words(out)[-3:] == expected and "spare" not in out
+    record = json.loads(run(CONFLICT, "--json")[1])
+    assert record["conflict"][0] == {"kind": "row", "name": "need", "side": "lower", "value": 10}
+
+
+def test_crossed_bounds_are_named(run):
+    status, out, _ = run("Min\n x\nst\n c: x >= 0\nBounds\n 3 <= x <= 2\nEnd")
+    assert status == 1
+    assert words(out)[-2:] == [["column", "x", ">=", "3"], ["column", "x", "<=", "2"]]
+
+
+def test_unbounded_direction_is_named(run):
+    status, out, _ = run("Max\n gain\nst\n c: gain - y <= 1\nEnd")
+    assert status == 1 and "without end" in out and words(out)[-2][0] == "gain"
+
+
+def test_center(run):
+    status, out, _ = run(TIE, "--center", "--r", "1", "--quiet")
+    lines = {line[0]: line[1:] for line in words(out) if line}
+    assert status == 0 and lines["Primal:"] == ["unique"] and "power" in lines["Dual:"]
+    assert (lines["a"][-1], lines["b"][-1]) == ("upper", "lower")
+    assert float(lines["demand"][1]) == pytest.approx(32.67949)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["absent.mps"], "absent.mps: No such file"),
+        (["Min\n x\nst\n c: x >= oops\nEnd"], "model.lp"),
+        ([BAKERY, "--r", "0.2"], "--r must be finite and above 0.5"),
+        ([BAKERY, "--r", "high"], "not a number"),
+        ([BAKERY, "--alpha", "0.2"], "--alpha needs --method power"),
+        ([BAKERY, "--time-limit", "-1"], "--time-limit must be at least 0"),
+        ([BAKERY, "--max-bytes", "10"], "bakery.lp"),
+        ([BAKERY, "--encoding", "klingon"], "klingon"),
+        ([BAKERY, "--output", "absent/answer.json"], "does not exist"),
+        ([BAKERY, "--output", "."], "is a folder"),
+        ([BAKERY, "--output", "other.mps"], "not a model"),
+        ([TIE, "--output", "./model.lp"], "would overwrite the model"),
+        ([BAKERY, "--unheard-of"], "unrecognized"),
+    ],
+)
+def test_misuse_exits_2_before_solving(run, arguments, message):
+    status, out, err = run(*arguments)
+    assert (status, out) == (2, "") and message in err and "Traceback" not in err
+
+
+def test_help_and_version(run):
+    assert run("--version")[:2] == (0, f"powerlp {powerlp.__version__}\n")
+    status, out, _ = run("--help")
+    assert status == 0 and "exit status" in out and "examples" in out
+
+
+def test_standard_input_and_a_console_that_lacks_the_letters():
+    done = subprocess.run(
+        [*COMMAND, "-"],
+        input="Max\n café\nst\n c: café <= 2\nEnd".encode(),
+        capture_output=True,
+        env={**os.environ, "PYTHONIOENCODING": "ascii"},
+    )
+    assert done.returncode == 0 and rb"caf\xe9" in done.stdout
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX pipes")
+def test_a_closed_pipe_does_not_lose_the_solution(tmp_path):
+    command = [*COMMAND, BAKERY, "--output", tmp_path / "answer.json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+    assert json.loads((tmp_path / "answer.json").read_text())["status"] == "optimal"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_ctrl_c_reports_the_best_point(tmp_path):
+    rng = np.random.default_rng(0)
+    matrix = rng.normal(size=(60, 120))
+    problem = powerlp.Problem.standard(rng.uniform(1, 2, 120), matrix, matrix.sum(axis=1))
+    powerlp.write(problem, tmp_path / "slow.mps")
+    crawl = "--method power --step constant --alpha 0.001 --max-iter 1000000 --output answer.json"
+    with subprocess.Popen(
+        [*COMMAND, "slow.mps", *crawl.split()],
+        cwd=tmp_path,
+        env={**os.environ, "PYTHONPATH": str(Path(powerlp.__file__).parents[1])},
+        stdout=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        next(line for line in process.stdout if line.split()[:1] == ["2"])
+        process.send_signal(signal.SIGINT)
+        assert "Status:     interrupted" in process.stdout.read() and process.wait() == 1
+    record = json.loads((tmp_path / "answer.json").read_text())
+    assert record["status"] == "interrupted" and len(record["x"]) == 120
