@@ -1,0 +1,74 @@
+"""What the adapters share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from math import inf
+
+from scipy.sparse import csr_array
+
+from powerlp._problem import Problem
+from powerlp._result import Result
+
+# The libraries ask whether the point of an unfinished run is feasible, or nearly optimal.
+_FEASIBLE_ERROR = 1e-6
+_NEARLY_OPTIMAL_ERROR = 1e-4
+
+
+@contextmanager
+def requires(extra: str) -> Iterator[None]:
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        message = f"this adapter needs {extra}, or a newer one ({error}): pip install -U {extra}"
+        raise ModuleNotFoundError(message, name=error.name) from error
+
+
+def is_feasible(result: Result) -> bool:
+    error = result.primal_error
+    return result.status == "optimal" or (error is not None and error <= _FEASIBLE_ERROR)
+
+
+def is_nearly_optimal(result: Result) -> bool:
+    errors = (result.primal_error, result.dual_error, result.gap)
+    return all(error is not None and error <= _NEARLY_OPTIMAL_ERROR for error in errors)
+
+
+Bounds = tuple[float | None, float | None]
+Terms = Iterable[tuple[int, float]]
+
+
+class RowBuilder:
+    """Collects a problem from a library that keeps it as expressions. None is an absent bound."""
+
+    def __init__(self) -> None:
+        self._starts = [0]
+        self._cols: list[int] = []
+        self._values: list[float] = []
+        self._bounds: list[Bounds] = []
+
+    def add_row(self, terms: Terms, bounds: Bounds) -> None:
+        for col, value in terms:
+            self._cols.append(col)
+            self._values.append(value)
+        self._starts.append(len(self._cols))
+        self._bounds.append(bounds)
+
+    def build(
+        self, objective: Terms, col_bounds: list[Bounds], *, offset: float, maximize: bool
+    ) -> Problem:
+        cost = [0.0] * len(col_bounds)
+        for col, value in objective:
+            cost[col] += value
+        shape = (len(self._bounds), len(cost))
+        return Problem(
+            cost,
+            csr_array((self._values, self._cols, self._starts), shape=shape, dtype=float),
+            row_lower=[-inf if lower is None else lower for lower, _ in self._bounds],
+            row_upper=[inf if upper is None else upper for _, upper in self._bounds],
+            col_lower=[-inf if lower is None else lower for lower, _ in col_bounds],
+            col_upper=[inf if upper is None else upper for _, upper in col_bounds],
+            offset=offset,
+            maximize=maximize,
+        )

@@ -1,0 +1,124 @@
+"""The PuLP adapter: ``problem.solve(PowerLP())``."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from powerlp import Problem, Result, Status, solve
+from powerlp.interfaces import _common
+
+with _common.requires("pulp"):
+    import pulp
+
+__all__ = ["PowerLP"]
+
+# PuLP 4 says why a solver stopped. Earlier versions have only the first three, and "not solved".
+_STATUSES = {
+    Status.OPTIMAL: "Optimal",
+    Status.INFEASIBLE: "Infeasible",
+    Status.UNBOUNDED: "Unbounded",
+    Status.INACCURATE: "NumericalError",
+    Status.ITERATION_LIMIT: "IterationLimit",
+    Status.TIME_LIMIT: "TimeLimit",
+    Status.INTERRUPTED: "Interrupted",
+}
+
+
+class PowerLP(pulp.LpSolver):
+    """A PuLP solver for linear programs. After a solve, ``problem.solverModel`` is our `Result`.
+
+    Parameters
+    ----------
+    mip : bool
+        With True integer variables are refused; with False they are relaxed.
+    msg : bool
+        Print the log.
+    timeLimit : float, optional
+        In seconds.
+    **options
+        As for `powerlp.solve`.
+    """
+
+    name = "PowerLP"
+
+    def __init__(
+        self, mip: bool = True, msg: bool = True, timeLimit: float | None = None, **options: Any
+    ) -> None:
+        if options.get("options"):
+            raise TypeError("give powerlp's options as keyword arguments, not as a list")
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **options)
+
+    def available(self) -> bool:
+        return True
+
+    def copy(self) -> PowerLP:
+        return PowerLP(self.mip, self.msg, self.timeLimit, **self.optionsDict)
+
+    def actualSolve(self, lp: Any, **options: Any) -> Any:
+        """Solve `lp`, and return what this version of PuLP expects."""
+        start = pulp.apis.core.clocks() if hasattr(self, "buildStats") else None
+        variables, constraints = lp.variables(), _constraints(lp)
+        self._require_linear(lp, variables)
+        problem = _to_problem(lp, variables, constraints)
+        settings = {"verbose": bool(self.msg), "time_limit": self.timeLimit, **self.optionsDict}
+        lp.solverModel = result = solve(problem, **{**settings, **options})
+        _assign_values(problem, result, variables, constraints)
+        word, feasible = _STATUSES[result.status], _common.is_feasible(result)
+        if start is not None:
+            return self.buildStats(lp, pulp.LpSolveStatus[word], feasible, start=start)
+        status = getattr(pulp, f"LpStatus{word}", pulp.LpStatusNotSolved)
+        stopped_with_point = feasible and status == pulp.LpStatusNotSolved
+        lp.assignStatus(status, pulp.LpSolutionIntegerFeasible if stopped_with_point else None)
+        return status
+
+    def _require_linear(self, lp: Any, variables: list[Any]) -> None:
+        if lp.has_sos() if hasattr(lp, "has_sos") else lp.sos1 or lp.sos2:
+            raise pulp.PulpSolverError("powerlp cannot solve a problem with SOS constraints")
+        for variable in variables if self.mip else ():
+            if variable.cat != pulp.LpContinuous:
+                raise pulp.PulpSolverError(
+                    f"powerlp has no integer variables, but {variable.name} is one; "
+                    "PowerLP(mip=False) solves the relaxation"
+                )
+
+
+def _constraints(lp: Any) -> list[Any]:
+    # A dictionary in older versions, and a method in newer ones.
+    held = lp.constraints
+    return list(held() if callable(held) else held.values())
+
+
+def _to_problem(lp: Any, variables: list[Any], constraints: list[Any]) -> Problem:
+    # PuLP 3 hashes a variable by identity and PuLP 4 by index; neither needs distinct names.
+    col_of = {hash(variable): col for col, variable in enumerate(variables)}
+
+    def terms(expression: Any) -> _common.Terms:
+        return ((col_of[hash(variable)], value) for variable, value in expression.items())
+
+    builder = _common.RowBuilder()
+    for constraint in constraints:
+        builder.add_row(terms(constraint), (constraint.getLb(), constraint.getUb()))
+    return builder.build(
+        () if lp.objective is None else terms(lp.objective),
+        [(variable.lowBound, variable.upBound) for variable in variables],
+        offset=0.0 if lp.objective is None else lp.objective.constant,
+        maximize=lp.sense == pulp.LpMaximize,
+    )
+
+
+def _assign_values(
+    problem: Problem, result: Result, variables: list[Any], constraints: list[Any]
+) -> None:
+    x, costs, duals = result.x, result.reduced_costs, result.row_duals
+    if x is None or costs is None or duals is None:
+        # Values left from an earlier solve would pass for an answer.
+        for variable in variables:
+            variable.varValue = variable.dj = None
+        for constraint in constraints:
+            constraint.pi = constraint.slack = None
+        return
+    for variable, value, cost in zip(variables, x.tolist(), costs.tolist(), strict=True):
+        variable.varValue, variable.dj = value, cost
+    activities = (problem.A @ x).tolist()
+    for constraint, activity, dual in zip(constraints, activities, duals.tolist(), strict=True):
+        constraint.pi, constraint.slack = dual, -constraint.constant - activity

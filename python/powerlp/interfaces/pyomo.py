@@ -1,0 +1,152 @@
+"""The Pyomo adapter. Importing it registers "powerlp" with both of Pyomo's solver factories."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from datetime import datetime, timezone
+from typing import Any
+
+import powerlp
+from powerlp import Result, Status
+from powerlp._arrays import Vector
+from powerlp.interfaces import _common
+
+with _common.requires("pyomo"):
+    from pyomo.common.collections import ComponentMap
+    from pyomo.common.timing import HierarchicalTimer
+    from pyomo.contrib.solver.common import solution_loader, util
+    from pyomo.contrib.solver.common.base import Availability, SolverBase
+    from pyomo.contrib.solver.common.factory import SolverFactory
+    from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
+    from pyomo.core.staleflag import StaleFlagManager
+
+    from powerlp.interfaces._pyomo_model import LinearModel
+
+__all__: list[str] = []
+
+_CONDITIONS = {
+    Status.OPTIMAL: TerminationCondition.convergenceCriteriaSatisfied,
+    Status.INFEASIBLE: TerminationCondition.provenInfeasible,
+    Status.UNBOUNDED: TerminationCondition.unbounded,
+    Status.INACCURATE: TerminationCondition.minStepLength,
+    Status.ITERATION_LIMIT: TerminationCondition.iterationLimit,
+    Status.TIME_LIMIT: TerminationCondition.maxTimeLimit,
+    Status.INTERRUPTED: TerminationCondition.interrupted,
+}
+# Pyomo 6.10.1 renamed the class, and its get_primals to get_vars.
+_LoaderBase: Any = getattr(solution_loader, "SolutionLoader", None) or (
+    solution_loader.SolutionLoaderBase
+)
+
+
+class _Loader(_LoaderBase):
+    def __init__(self, model: Any, linear: LinearModel, result: Result) -> None:
+        self._pyomo_model, self._linear, self._result = model, linear, result
+
+    def get_number_of_solutions(self) -> int:
+        return int(self._result.x is not None)
+
+    def get_vars(self, vars_to_load: Sequence[Any] | None = None) -> Any:
+        return _by_object(
+            self._linear.variables, self._result.x, vars_to_load, util.NoSolutionError
+        )
+
+    get_primals = get_vars
+
+    def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> dict[Any, float]:
+        duals = self._result.row_duals
+        return dict(_by_object(self._linear.constraints, duals, cons_to_load, util.NoDualsError))
+
+    def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Any:
+        costs = self._result.reduced_costs
+        return _by_object(self._linear.variables, costs, vars_to_load, util.NoReducedCostsError)
+
+
+def _by_object(
+    objects: list[Any], values: Vector | None, wanted: Sequence[Any] | None, error: type[Exception]
+) -> Any:
+    if values is None:
+        raise error()
+    known = ComponentMap(zip(objects, values.tolist(), strict=True))
+    if wanted is None:
+        return known
+    return ComponentMap((each, known[each]) for each in wanted if each in known)
+
+
+class _Tee:
+    """Stands in for sys.stdout, and writes to each of Pyomo's streams."""
+
+    def __init__(self, streams: Sequence[Any]) -> None:
+        self._streams = streams
+
+    def write(self, text: str) -> int:
+        for stream in self._streams:
+            stream.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        for stream in self._streams:
+            stream.flush()
+
+
+@SolverFactory.register("powerlp", doc="The powerlp linear programming solver")
+class _PowerLP(SolverBase):
+    """`solver_options` are those of `powerlp.solve`. Our `Result` is in `extra_info.result`."""
+
+    def available(self) -> Any:
+        return Availability.FullLicense
+
+    def version(self) -> tuple[int, ...]:
+        return tuple(int(part) for part in powerlp.__version__.split(".") if part.isdigit())
+
+    def solve(self, model: Any, **settings: Any) -> Any:
+        started = datetime.now(timezone.utc)
+        config = self.config(value=settings, preserve_implicit=True)
+        timer = config.timer or HierarchicalTimer()
+        StaleFlagManager.mark_all_as_stale()
+        timer.start("translate")
+        linear = LinearModel(model)
+        timer.stop("translate")
+        timer.start("optimize")
+        result = _run(linear.problem, config)
+        timer.stop("optimize")
+        results = self._to_results(result, config)
+        results.solution_loader = loader = _Loader(model, linear, result)
+        if config.raise_exception_on_nonoptimal_result and result.status != "optimal":
+            raise util.NoOptimalSolutionError()
+        if config.load_solutions:
+            if result.x is None:
+                raise util.NoFeasibleSolutionError()
+            getattr(loader, "load_solution", loader.load_vars)()
+        results.timing_info.start_timestamp = started
+        results.timing_info.wall_time = (datetime.now(timezone.utc) - started).total_seconds()
+        results.timing_info.timer = timer
+        return results
+
+    def _to_results(self, result: Result, config: Any) -> Any:
+        results = Results()
+        results.solver_name, results.solver_version = self.name, self.version()
+        results.solver_config = config
+        results.termination_condition = _CONDITIONS[result.status]
+        results.extra_info.result = result
+        if result.status == "optimal":
+            results.solution_status = SolutionStatus.optimal
+            results.incumbent_objective = results.objective_bound = result.objective
+        elif _common.is_feasible(result):
+            results.solution_status = SolutionStatus.feasible
+            results.incumbent_objective = result.objective
+        elif result.x is not None:
+            results.solution_status = SolutionStatus.infeasible
+        return results
+
+
+def _run(problem: powerlp.Problem, config: Any) -> Result:
+    streams = list(config.tee)
+    options = {"time_limit": config.time_limit, "threads": config.threads, "verbose": bool(streams)}
+    options.update(config.solver_options.value())
+    if streams in ([], [sys.stdout]):
+        return powerlp.solve(problem, **options)
+    with redirect_stdout(_Tee(streams)):
+        return powerlp.solve(problem, **options)
