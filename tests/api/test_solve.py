@@ -1,0 +1,328 @@
+import copy
+import dataclasses
+import inspect
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import sparse
+
+import powerlp
+from powerlp import Problem, Solver, Status, solve
+from powerlp._options import Options
+
+
+def run_python(code, **environment):
+    command = [sys.executable, "-c", code]
+    return subprocess.run(
+        command, env={**os.environ, **environment}, capture_output=True, text=True
+    )
+
+
+def test_result_fields(plan):
+    result = solve(plan)
+    assert result.status == "optimal" and result.status is Status.OPTIMAL
+    assert f"{result.status}" == str(result.status) == "optimal"
+    assert result.objective == pytest.approx(37)
+    assert result.by_name() == pytest.approx({"doors": 2, "windows": 6})
+    duals = {"frames": 0, "glass": 1.5, "assembly": 1}
+    assert result.by_name("row_duals") == pytest.approx(duals, abs=1e-7)
+    assert max(result.primal_error, result.dual_error, result.gap) <= 1e-8
+    assert result.dual_ray is result.primal_ray is result.partition is result.primal_unique is None
+    assert repr(result).startswith("<Result: optimal")
+    with pytest.raises(ValueError, match="no dual_ray: its status is optimal"):
+        result.by_name("dual_ray")
+    with pytest.raises(ValueError, match="vector must be one of"):
+        result.by_name("status")
+
+
+def test_results_without_a_point():
+    infeasible = solve(Problem([1, 1], [[1, 1]], row_upper=-1))
+    assert (infeasible.status, infeasible.x, infeasible.objective) == ("infeasible", None, None)
+    assert infeasible.by_name("dual_ray")["r0"] < 0
+    unbounded = solve(Problem([-1, 0], [[1, -1]], row_upper=1))
+    assert (unbounded.status, unbounded.x, unbounded.gap) == ("unbounded", None, None)
+    assert unbounded.by_name("primal_ray")["x0"] > 0
+    crossed = solve(Problem([1], [[1]], col_lower=2, col_upper=1))
+    assert (crossed.status, crossed.dual_ray) == ("infeasible", None)
+
+
+def test_center_fields():
+    result = solve(Problem([1, 1, 2], [[1, 1, 1]], row_lower=2), center=True)
+    assert_allclose(result.x, [1, 1, 0], atol=1e-6)
+    assert (result.partition.cols.tolist(), result.partition.rows.tolist()) == ([0, 0, -1], [-1])
+    assert (result.primal_unique, result.dual_unique) == (False, True)
+
+
+def test_result_pickles_with_its_history(iterated):
+    result = solve(iterated)
+    for twin in (pickle.loads(pickle.dumps(result)), copy.deepcopy(result)):
+        assert twin.history == result.history and len(twin.history) == result.iterations > 0
+        assert twin.status is result.status and twin.x.tolist() == result.x.tolist()
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "message"),
+    [
+        ({"method": "simplex"}, ValueError, "method must be one of 'hybrid', 'power'"),
+        ({"r": 0.5}, ValueError, "r must be finite and above 0.5"),
+        ({"r": np.nan}, ValueError, "r must be"),
+        ({"r": "2"}, TypeError, "r must be a number"),
+        ({"r": (1, 2)}, ValueError, "r can be a pair only with method='power'"),
+        ({"r": (1, 0.2), "method": "power"}, ValueError, r"r\[1\] must be"),
+        ({"r": (1, 2, 3), "method": "power"}, ValueError, "r must be a number or a pair"),
+        ({"step": "constant"}, ValueError, "step needs method='power'"),
+        ({"alpha": 0.3}, ValueError, "alpha needs method='power'"),
+        ({"step": "long", "method": "power"}, ValueError, "step must be one of .* or a function"),
+        ({"alpha": 1, "method": "power"}, ValueError, "alpha must be above 0 and below 1"),
+        ({"alpha": 0.3, "step": min, "method": "power"}, ValueError, "alpha cannot be given"),
+        ({"x0": [1, 1, 1]}, ValueError, "x0 has length 3"),
+        ({"x0": [1, np.nan]}, ValueError, r"x0\[1\] is nan"),
+        ({"tol": 0}, ValueError, "tol must be above 0"),
+        ({"max_iter": -1}, ValueError, "max_iter must be at least 0"),
+        ({"max_iter": 2.5}, TypeError, "max_iter must be an integer"),
+        ({"time_limit": np.nan}, ValueError, "time_limit must be at least 0"),
+        ({"threads": 0}, ValueError, "threads must be at least 1"),
+        ({"presolve": "off"}, TypeError, "presolve must be True or False"),
+        ({"linear_solver": "qr"}, ValueError, "linear_solver must be one of"),
+        ({"callback": 3}, TypeError, "callback must be callable"),
+        ({"maxiter": 3}, TypeError, "maxiter"),
+    ],
+)
+@pytest.mark.parametrize("entry", [solve, Solver])
+def test_bad_options_are_named(plan, entry, options, error, message):
+    with pytest.raises(error, match=message):
+        entry(plan, **options)
+
+
+def test_every_entry_has_the_defaults_of_solve():
+    assert Options.__init__.__kwdefaults__ == solve.__kwdefaults__
+
+
+def test_a_path_is_not_a_problem():
+    with pytest.raises(TypeError, match=r"problem must be a Problem.*powerlp\.read"):
+        solve("model.mps")
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "objective"),
+    [
+        ("c", [3, 0], 13),
+        ("c", np.array([3.0, 9, 0, 9])[::2], 13),
+        ("col_upper", 1, 9),
+        ("row_upper", np.array([4, 1e30, 18]), 46),
+        ("offset", 2, 38),
+        ("maximize", 0, 1),
+        ("A", sparse.coo_array([[1, 0], [0, 4], [3, 2]]), 28),
+    ],
+)
+def test_reassigned_attributes_are_honoured(plan, name, value, objective):
+    setattr(plan, name, value)
+    assert solve(plan).objective == pytest.approx(objective)
+
+
+def test_changes_in_place_are_honoured(plan):
+    plan.A.data[:] = [0, 3, 4, 2]
+    assert solve(plan).objective == pytest.approx(28)
+    plan.A.indices[:] = [2, 0, 2, 1]
+    plan.A.data[:] = [3, 1, 2, 2]
+    assert solve(plan).objective == pytest.approx(37)
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda p: p.c.fill(np.nan), r"c\[0\] is nan"),
+        (lambda p: p.col_lower.fill(np.inf), r"col_lower\[0\]"),
+        (lambda p: p.A.data.fill(np.inf), r"A\[0, 0\] is inf"),
+        (lambda p: p.A.indices.fill(99), "corrupt"),
+        (lambda p: p.A.indptr.put(1, 10**9), "corrupt"),
+        (lambda p: setattr(p.A, "data", np.ones(1)), "corrupt"),
+        (lambda p: setattr(p, "c", np.ones(5)), "c has length 5"),
+        (lambda p: setattr(p, "c", np.ma.array([1.0, 2], mask=[0, 1])), "c has masked"),
+        (lambda p: setattr(p, "A", np.ones((2, 2))), "row_lower has length 3"),
+        (lambda p: setattr(p, "offset", np.inf), "offset is inf"),
+        (lambda p: p.col_names.pop(), "col_names has length 1"),
+    ],
+)
+def test_a_damaged_problem_is_refused(plan, damage, message):
+    damage(plan)
+    with pytest.raises(ValueError, match=message):
+        solve(plan)
+
+
+def test_dense_and_sparse_input_give_the_same_run(iterated):
+    iterated.A = iterated.A.toarray() * (np.arange(360).reshape(12, 30) % 7 > 0)
+    first = solve(iterated)
+    assert sparse.issparse(iterated.A)
+    assert solve(iterated).x.tolist() == first.x.tolist()
+
+
+def test_callback_sees_each_step_and_keeps_its_point(iterated):
+    seen = []
+    result = solve(iterated, callback=lambda step: seen.append(step) or len(seen))
+    assert result.status == "optimal" and seen == result.history
+    assert [step.index for step in seen] == list(range(1, result.iterations + 1))
+    for step in seen:
+        assert iterated.c @ step.x == pytest.approx(step.objective)
+    assert result.history[0].x is None and "x" not in dataclasses.asdict(seen[0])
+    assert pickle.loads(pickle.dumps(seen[0])).x.tolist() == seen[0].x.tolist()
+
+
+@pytest.mark.parametrize("answer", [True, np.True_])
+def test_callback_can_stop_the_run(iterated, answer):
+    result = solve(iterated, callback=lambda step: answer if step.index == 2 else None)
+    assert (result.status, result.iterations, result.x.shape) == ("interrupted", 2, (30,))
+
+
+def test_step_rule_in_python(iterated):
+    states = []
+    result = solve(iterated, method="power", step=lambda state: states.append(state) or 0.6)
+    assert result.objective == pytest.approx(solve(iterated).objective)
+    assert {step.alpha for step in result.history if step.kind == "custom"} == {0.6}
+    assert states[0].x.shape == states[0].s.shape == states[0].dx.shape
+
+
+@pytest.mark.parametrize(("alpha", "error"), [(1.5, ValueError), (None, TypeError)])
+def test_step_rule_must_return_a_fraction(iterated, alpha, error):
+    with pytest.raises(error, match="alpha that step returned"):
+        solve(iterated, method="power", step=lambda state: alpha)
+
+
+@pytest.mark.parametrize("hook", ["callback", "step"])
+def test_exception_in_a_hook_propagates_and_leaves_the_solver_usable(iterated, hook):
+    faults = [ZeroDivisionError("mine")]
+
+    def once(record):
+        if faults:
+            raise faults.pop()
+        return 0.6
+
+    solver = Solver(iterated, method="power", **{hook: once})
+    with pytest.raises(ZeroDivisionError, match="mine"):
+        solver.solve()
+    assert solver.solve().status == "optimal"
+
+
+@pytest.mark.parametrize("hook", ["callback", "step"])
+def test_ctrl_c_in_a_hook_raises_with_the_best_point(iterated, hook):
+    def press(record):
+        if record.index >= 2:
+            signal.raise_signal(signal.SIGINT)
+        return 0.6
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        solve(iterated, method="power", **{hook: press})
+    assert caught.value.result.status == "interrupted"
+    assert caught.value.result.x.shape == (30,)
+
+
+def test_the_log_goes_to_sys_stdout(iterated, capsys):
+    assert solve(iterated).status == "optimal" and capsys.readouterr().out == ""
+    result = solve(iterated, verbose=True)
+    log = capsys.readouterr().out
+    assert "12 rows, 30 columns" in log and "Status:     optimal" in log
+    steps = [line.split()[1] for line in log.splitlines() if line[:5].strip().isdigit()]
+    assert steps == [step.kind for step in result.history]
+
+
+def test_limits(iterated):
+    assert solve(iterated, max_iter=2).status == "iteration_limit"
+    assert solve(iterated, time_limit=0).status == "time_limit"
+    assert solve(iterated, max_iter=10**30, time_limit=np.inf).status == "optimal"
+
+
+def test_solver_updates(plan):
+    solver = Solver(plan)
+    plan.c[:] = 0
+    assert solver.solve().objective == pytest.approx(37)
+    for change, objective in [
+        ({"c": [3, 0]}, 13),
+        ({"row_upper": [1e20, 12, 18]}, 19),
+        ({"col_upper": 5}, 16),
+        ({"col_lower": [0, 3]}, 13),
+        ({"row_lower": [5, 0, 0]}, None),
+        ({"row_lower": -np.inf}, 13),
+    ]:
+        solver.update(**change)
+        assert solver.solve().objective == pytest.approx(objective)
+    with pytest.raises(ValueError, match="col_upper has length 3"):
+        solver.update(c=0, col_upper=[1, 2, 3])
+    assert solver.solve().by_name()["doors"] == pytest.approx(4)
+
+
+def test_solver_refuses_its_own_callback_and_a_second_thread(iterated):
+    def meddle(step):
+        with pytest.raises(RuntimeError, match="already solving"):
+            solver.update(c=0)
+        with ThreadPoolExecutor(1) as pool:
+            assert isinstance(pool.submit(solver.solve).exception(), RuntimeError)
+        return True
+
+    solver = Solver(iterated, callback=meddle)
+    assert solver.solve().status == "interrupted"
+
+
+def test_solves_from_several_threads_agree(iterated):
+    barrier = threading.Barrier(4)
+
+    def work(_):
+        barrier.wait()
+        return {solve(iterated).x.tobytes() for _ in range(20)}
+
+    with ThreadPoolExecutor(4) as pool:
+        assert set.union(*pool.map(work, range(4))) == {solve(iterated).x.tobytes()}
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_solve_after_fork():
+    done = run_python(
+        """
+import os, signal, numpy as np, powerlp
+rng = np.random.default_rng(0)
+A = rng.normal(size=(400, 600))
+problem = powerlp.Problem.standard(rng.uniform(1, 2, 600), A, A.sum(axis=1))
+first = powerlp.solve(problem, threads=2)
+if os.fork() == 0:
+    signal.alarm(120)
+    os._exit(int(powerlp.solve(problem, threads=2).objective != first.objective))
+print(first.status, os.wait()[1])
+"""
+    )
+    assert done.stdout == "optimal 0\n", done.stderr
+
+
+@pytest.mark.parametrize("name", ["baseline", "avx2"])
+def test_each_instruction_set(name):
+    if not find_spec(f"powerlp._core_{name}"):
+        pytest.skip("this core was not built")
+    if name == "avx2" and not powerlp._native.core.has_avx2():
+        pytest.skip("the processor lacks AVX2")
+    code = "import powerlp as p; r = p.solve(p.Problem([1, 2], [[1, 1]], row_lower=3), presolve=0)"
+    done = run_python(
+        f"{code}; print(p._native.core.__name__, round(r.objective))", POWERLP_ISA=name
+    )
+    assert done.stdout == f"powerlp._core_{name} 3\n", done.stderr
+
+
+def test_unknown_instruction_set():
+    done = run_python("import powerlp; powerlp._native.core", POWERLP_ISA="sse9")
+    assert "POWERLP_ISA must be 'baseline' or 'avx2'" in done.stderr
+
+
+def test_import_and_a_dense_solve_need_only_numpy():
+    code = "import sys, powerlp as p; p.solve(p.Problem([1], [[1]])); print('scipy' in sys.modules)"
+    assert run_python(code).stdout == "False\n"
+
+
+@pytest.mark.parametrize("name", powerlp.__all__)
+def test_public_names_exist_and_are_documented(name):
+    assert inspect.getdoc(getattr(powerlp, name)) and name in dir(powerlp)
