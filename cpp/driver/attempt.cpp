@@ -60,7 +60,7 @@ bool is_verbatim(const Options& options, const Plan& plan) {
 
 PowerSettings power_settings(const Options& options, const Plan& plan, const Hooks& hooks) {
   PowerSettings settings;
-  settings.verbatim = is_verbatim(options, plan);
+  settings.rescue = !is_verbatim(options, plan);
   settings.relative = plan.scale;
   if (!plan.auxiliary) {
     settings.r_early = options.r_early.value_or(1);
@@ -101,7 +101,8 @@ Policy policy_for(const Options& options, const Plan& plan) {
   policy.suspicious = plan.suspicious && !plan.auxiliary;
   policy.patience = options.method == Method::hybrid ? 15 : 60;
   if (!is_verbatim(options, plan)) {
-    policy.finish_below = std::max(1e-7, options.tolerance);
+    policy.finish_below =
+        std::max(options.method == Method::power ? 1e-5 : 1e-7, options.tolerance);
     policy.extra_steps = 2;
   }
   if (options.center && !plan.auxiliary) {

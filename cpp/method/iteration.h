@@ -12,7 +12,7 @@ namespace powerlp {
 struct Iteration {
   Count index = 0;  // from 1
   // Power steps: "feasibility", "constant", "variable", "predictor", "corrector", "exact" (the
-  // alpha = 1 of Theorem 1), "custom", "finish". Others: "primal-dual", "center", and
+  // alpha = 1 of Theorem 1), "custom", "recenter", "finish". Others: "primal-dual", "center", and
   // "certificate" for a step on an auxiliary problem that proves infeasibility or unboundedness.
   const char* kind = "";
   double r = kNaN;

@@ -7,7 +7,32 @@ namespace powerlp {
 namespace {
 
 constexpr double kLateGap = 1e-3;
-constexpr double kLeastWeight = 1e-150;
+constexpr double kLeastWeight = 1e-120;
+// A free column weighs as much as one this many times its size away from a bound.
+constexpr double kFreeReach = 10.0;
+constexpr int kRefinements = 6;
+// Errors left in A dx = 0, as a share of the mean slack * dual.
+constexpr double kAccuracy = 1e-4;
+
+// Blocking rates of the move that restores A x = b: under the first the point counts as feasible,
+// and over the second feasibility comes before the objective.
+constexpr double kFeasibleRate = 1e-2;
+constexpr double kBlockedRate = 2.0;
+// A feasible point that has drifted this far is infeasible again.
+constexpr double kDrift = 1e-8;
+// Without an interior, some slacks shrink with the infeasibility and their duals grow as its
+// inverse. So it is not pushed further below the gap than this, nor into rounding error.
+constexpr double kLead = 1e-4;
+constexpr double kRounding = 1e-12;
+// Shares of the way to the boundary.
+constexpr double kRestoringShare = 0.9;
+constexpr double kDriftShare = 0.1;
+constexpr double kBlockedDescent = 0.3;
+// The barrier's Newton step is added at this share of its length.
+constexpr double kCentering = 0.1;
+// A gap this far under the dual infeasibility means a face that is not optimal.
+constexpr double kJam = 1e-4;
+constexpr double kRescue = 0.5;
 
 }  // namespace
 
@@ -17,16 +42,13 @@ PowerMethod::PowerMethod(const Form& form, Projector& projector, Iterate start,
       settings_(std::move(settings)),
       pair_weight_(form.pairs()),
       costs_(form.cols()),
+      s_(form.pairs()),
+      change_(form.pairs()),
       descent_(form),
       restoration_(form),
-      centering_(form),
-      descent_change_(form.pairs()),
-      restoration_change_(form.pairs()),
-      centering_change_(form.pairs()),
-      s_(form.pairs()),
-      previous_slack_(start.slack),
-      work_(form.pairs()) {
+      centering_(form) {
   point_ = std::move(start);
+  gain_ = unit_ = std::max(1.0, max_norm(point_.slack));
   use_power(settings_.r_early);
   prepare();
 }
@@ -37,127 +59,231 @@ void PowerMethod::use_power(double r) {
 }
 
 void PowerMethod::prepare() {
+  measure();
   factor();
   find_descent();
-  const double late = settings_.relative ? kLateGap * (1 + std::abs(dot(form_.c, point_.x))) : 1;
   find_restoration();
-  if (r_ != settings_.r_late && feasible_ && gap_ > 0 && gap_ < late) {
+  const double gap = dot(point_.slack, s_);
+  const double late =
+      settings_.relative ? kLateGap * (1 + std::abs(residuals_.primal_objective)) : 1;
+  if (r_ != settings_.r_late && !blocked_ && gap > 0 && gap < late) {
     use_power(settings_.r_late);
-    prepare();
-    return;
+    factor();
+    find_descent();
+    find_restoration();
   }
+  plan_blend();
   estimate_duals();
 }
 
 void PowerMethod::factor() {
   const Power power(2 * r_);
-  const double unit = std::max(max_norm(point_.slack), kLeastWeight);
-  for (Index k = 0; k < form_.pairs(); ++k)
-    pair_weight_[k] = std::max(power(point_.slack[k] / unit), kLeastWeight);
-  gain_ = 1;
+  // Dividing by the largest slack keeps a large power from overflowing.
+  const double unit = std::max(max_norm(point_.slack), form_.pairs() == 0 ? 1 : kLeastWeight);
+  if (descent_.rate > 0)
+    gain_ = std::clamp(gain_ * power(unit / unit_) / descent_.rate, 1e-30, 1e60);
+  unit_ = unit;
+  const auto weigh = [&](double slack) {
+    return gain_ * std::clamp(power(slack / unit), kLeastWeight, 1 / kLeastWeight);
+  };
+  for (Index k = 0, end = form_.pairs(); k < end; ++k) pair_weight_[k] = weigh(point_.slack[k]);
   Vector& weight = projector_.weight();
   std::copy_n(pair_weight_.begin(), form_.bounded, weight.begin());
   for (Index j = 0; j < form_.boxed; ++j)
     weight[j] = 1 / (1 / weight[j] + 1 / pair_weight_[form_.bounded + j]);
   for (Index j = form_.bounded; j < form_.cols(); ++j)
-    weight[j] = power(10 * (1 + std::abs(point_.x[j])) / unit);
+    weight[j] = weigh(kFreeReach * (1 + std::abs(point_.x[j])));
   projector_.factor(0.0);
 }
 
-void PowerMethod::spread(const Vector& dx, Vector& change) const {
-  std::copy_n(dx.begin(), form_.bounded, change.begin());
-  for (Index j = 0; j < form_.boxed; ++j) change[form_.bounded + j] = -dx[j];
+void PowerMethod::complete(Direction& direction) const {
+  const Vector& dx = direction.move.dx;
+  std::copy_n(dx.begin(), form_.bounded, direction.slack.begin());
+  for (Index j = 0; j < form_.boxed; ++j) direction.slack[form_.bounded + j] = -dx[j];
+  direction.rate = blocking_rate(point_.slack, direction.slack);
 }
 
-// Steps 1 and 2, solved for the change in y, which stays small when y itself is large.
+// The direction -W (costs_ - A'dy), with A dx at most `accuracy` once it is scaled to a bound.
+void PowerMethod::project(Direction& direction, double accuracy) {
+  double error = projector_.estimate(costs_, direction.move, {0, 0}, Measure::rows);
+  complete(direction);
+  // The rate that sets the target may itself have been mostly error.
+  for (int round = 0; round < 2 && error > accuracy * direction.rate; ++round) {
+    const double target = accuracy * direction.rate;
+    error = projector_.refine_null(direction.move, {target, kRefinements});
+    complete(direction);
+    if (error > target) return;
+  }
+}
+
+// Steps 1 and 2, solved for the change in y, which stays small when y itself is large. s is taken
+// from the refined direction, because c - A'y has cancelled where the weights are largest.
 void PowerMethod::find_descent() {
   projector_.system().multiply_transposed(point_.y, costs_);
-  for (Index j = 0; j < form_.cols(); ++j) costs_[j] = form_.c[j] - costs_[j];
-  projector_.estimate(costs_, descent_, {0, 4}, Measure::rows);
-  add_scaled(point_.y, 1, descent_.dy);
-  spread(descent_.dx, descent_change_);
-  for (Index k = 0; k < form_.pairs(); ++k) s_[k] = -descent_change_[k] / pair_weight_[k];
-  phi_ = blocking_rate(point_.slack, descent_change_);
-  gap_ = dot(point_.slack, s_);
+  for (Index j = 0, end = form_.cols(); j < end; ++j) costs_[j] = form_.c[j] - costs_[j];
+  const double mean = residuals_.complementarity / (form_.pairs() + 1) / (1 + max_norm(point_.y));
+  const double allowed = feasible_ || steps_ == 0
+                             ? std::min(kAccuracy * mean, 1e-11 * residuals_.primal_scale)
+                             : 1e-3 * residuals_.primal_norm;
+  project(descent_, std::max(allowed, 1e-15 * residuals_.primal_scale));
+  add_scaled(point_.y, 1, descent_.move.dy);
+  for (Index k = 0, end = form_.pairs(); k < end; ++k) s_[k] = -descent_.slack[k] / pair_weight_[k];
 }
 
 void PowerMethod::find_restoration() {
-  measure();
-  projector_.restore(residuals_.rows, restoration_, {0, 1});
-  spread(restoration_.dx, restoration_change_);
-  feasible_ = residuals_.errors.primal < 1e-9;
+  const double error = residuals_.errors.primal;
+  if (feasible_ && error < 1e-14) {
+    fill(restoration_.move.dx, 0);
+    fill(restoration_.move.dy, 0);
+  } else {
+    projector_.restore(residuals_.rows, restoration_.move,
+                       {1e-2 * residuals_.primal_norm, kRefinements});
+  }
+  complete(restoration_);
+  feasible_ = feasible_ ? error < kDrift || restoration_.rate < kFeasibleRate
+                        : restoration_.rate < kFeasibleRate;
+  const bool leads = error < std::max(kRounding, kLead * std::min(1.0, relative_gap()));
+  blocked_ = !feasible_ && !leads && restoration_.rate > kBlockedRate;
+  blend_.restoration = std::min(1.0, (leads ? kDriftShare : kRestoringShare) / restoration_.rate);
 }
 
+double PowerMethod::relative_gap() const {
+  return total(form_.pairs(), [&](Index k) { return point_.slack[k] * std::abs(s_[k]); }) /
+         residuals_.gap_scale;
+}
+
+void PowerMethod::plan_blend() {
+  const double infeasibility =
+      largest(form_.pairs(), [&](Index k) { return -s_[k]; }) / residuals_.dual_scale;
+  jammed_ = settings_.rescue && feasible_ && relative_gap() < kJam * infeasibility;
+  // With nothing to block it, the paper's direction is scaled by how fast it makes a slack grow.
+  const double growth =
+      largest(form_.pairs(), [&](Index k) { return descent_.slack[k] / point_.slack[k]; });
+  const double rate = descent_.rate > 0 ? descent_.rate : growth;
+  blend_.descent = rate > 0 ? 1 / rate : 1;
+  if (blocked_) blend_.descent *= kBlockedDescent * std::min(1.0, 10.0 / restoration_.rate);
+  blend_.centering = 0;
+  if (feasible_ && !jammed_) return;
+  blend_.centering = jammed_ ? kRescue : blocked_ ? 0.1 : kCentering;
+  fill(costs_, 0);
+  for (Index j = 0; j < form_.bounded; ++j) costs_[j] = -point_.slack[j] / pair_weight_[j];
+  for (Index j = 0, k = form_.bounded; j < form_.boxed; ++j, ++k)
+    costs_[j] += point_.slack[k] / pair_weight_[k];
+  project(centering_, std::max(1e-2 * residuals_.primal_norm, 1e-13 * residuals_.primal_scale));
+}
+
+// A blended step is the Newton step of a barrier problem, whose multipliers then serve as duals.
 void PowerMethod::estimate_duals() {
-  for (Index k = 0; k < form_.pairs(); ++k) point_.dual[k] = std::max(s_[k], 0.0);
+  const Index pairs = form_.pairs();
+  if (blend_.centering == 0) {
+    for (Index k = 0; k < pairs; ++k) point_.dual[k] = std::max(s_[k], 0.0);
+  } else {
+    const double restoring = blend_.restoration / blend_.descent;
+    const double centering = blend_.centering / blend_.descent;
+    for (Index k = 0; k < pairs; ++k) {
+      const double shift =
+          centering * (point_.slack[k] - centering_.slack[k]) - restoring * restoration_.slack[k];
+      point_.dual[k] = std::max(s_[k] + shift / pair_weight_[k], 0.0);
+    }
+    add_scaled(point_.y, restoring, restoration_.move.dy);
+    add_scaled(point_.y, centering, centering_.move.dy);
+  }
   measure();
 }
 
-void PowerMethod::move(const Move& direction, const Vector& change, double distance) {
-  add_scaled(point_.x, distance, direction.dx);
-  add_scaled(point_.slack, distance, change);
-}
-
-bool PowerMethod::is_single_entry() const {
-  // Judged on s: for a large r, an entry of t can be negligible while its s is negative.
-  const double size = max_norm(s_);
-  return total(form_.pairs(), [&](Index k) { return std::abs(s_[k]); }) <= (1 + 1e-14) * size &&
-         form_.bounded == form_.cols();
+void PowerMethod::move(const Direction& direction, double distance) {
+  add_scaled(point_.x, distance, direction.move.dx);
+  add_scaled(point_.slack, distance, direction.slack);
 }
 
 void PowerMethod::choose_alpha(Iteration& record) {
-  const PowerDirection direction{point_.slack, s_, descent_change_, r_, phi_};
+  const PowerDirection direction{point_.slack, s_, descent_.slack, r_, 1 / blend_.descent};
   describe(direction, record);
-  if (is_single_entry()) {
+  if (settings_.rule != StepRule::custom) {
+    choose_step(settings_.rule, constant_, direction, record);
+    return;
+  }
+  StepState state{steps_,     r_,           record.tau, record.gamma,  record.epsilon,
+                  record.rho, point_.slack, s_,         descent_.slack};
+  for (double& change : state.dx) change *= blend_.descent;
+  record.kind = "custom";
+  record.alpha = settings_.custom(state);
+}
+
+void PowerMethod::take_paper_step(Iteration& record) {
+  // Step 3's theta = 1, judged on s: for a large r an entry of t is negligible though s_j < 0.
+  const double sum = total(form_.pairs(), [&](Index k) { return std::abs(s_[k]); });
+  landed_ = sum <= (1 + 1e-14) * max_norm(s_) && form_.bounded == form_.cols();
+  if (landed_) {
+    describe({point_.slack, s_, descent_.slack, r_, descent_.rate}, record);
     record.kind = "exact";
     record.alpha = 1;
-  } else if (settings_.rule == StepRule::custom) {
-    StepState state{steps_,     r_,           record.tau, record.gamma,   record.epsilon,
-                    record.rho, point_.slack, s_,         descent_change_};
-    for (double& change : state.dx) change /= phi_;
-    record.kind = "custom";
-    record.alpha = settings_.custom(state);
-  } else {
-    choose_step(settings_.rule, constant_, direction, record);
+    move(descent_, blend_.descent);
+    point_.slack[std::max_element(s_.begin(), s_.end()) - s_.begin()] = 0;
+    return;
   }
+  choose_alpha(record);
+  move(descent_, record.alpha * blend_.descent);
+  move(restoration_, std::min(1.0, kDriftShare / blocking_rate(point_.slack, restoration_.slack)));
+}
+
+void PowerMethod::take_blended_step(Iteration& record) {
+  for (Index k = 0, end = form_.pairs(); k < end; ++k) {
+    change_[k] = blend_.descent * descent_.slack[k] + blend_.centering * centering_.slack[k];
+  }
+  double distance = 0;
+  if (blocked_) {
+    add_scaled(change_, blend_.restoration, restoration_.slack);
+    distance =
+        std::min(kRestoringShare / blocking_rate(point_.slack, change_), 1 / blend_.restoration);
+    record.alpha = kRestoringShare;
+    move(restoration_, distance * blend_.restoration);
+  } else {
+    choose_alpha(record);
+    move(restoration_, blend_.restoration);
+    distance = std::min(record.alpha / blocking_rate(point_.slack, change_), 10.0);
+  }
+  record.kind = jammed_ ? "recenter" : "feasibility";
+  move(descent_, distance * blend_.descent);
+  move(centering_, distance * blend_.centering);
 }
 
 bool PowerMethod::step(Iteration& record) {
-  if (landed_) return false;
-  ++steps_;
   record.r = r_;
-  previous_slack_ = point_.slack;
-  if (feasible_) {
-    found_ray_ = phi_ <= 0 && max_norm(descent_.dx) > 0;
-    if (!(phi_ > 0)) return false;
-    choose_alpha(record);
-    move(descent_, descent_change_, record.alpha / phi_);
-    if (record.alpha == 1) {
-      landed_ = true;
-      for (Index k = 0; k < form_.pairs(); ++k)
-        if (point_.slack[k] < 4 * kEpsilon * previous_slack_[k]) point_.slack[k] = 0;
-      measure();
-      return true;
-    }
-    move(restoration_, restoration_change_,
-         std::min(1.0, 0.1 / blocking_rate(point_.slack, restoration_change_)));
-  } else {
-    record.kind = "feasibility";
-    record.alpha = std::min(1.0, 0.9 / blocking_rate(point_.slack, restoration_change_));
-    move(restoration_, restoration_change_, record.alpha);
-    const double rate = blocking_rate(point_.slack, descent_change_);
-    if (rate > 0) move(descent_, descent_change_, 0.1 / rate);
+  if (landed_ || !std::isfinite(residuals_.primal_objective + residuals_.dual_objective))
+    return false;
+  if (feasible_ && !(descent_.rate > 0)) {
+    // Step 2, unless s is zero: then the objective is constant and the point optimal.
+    found_ray_ = residuals_.errors.dual > kRounding;
+    if (found_ray_ || residuals_.errors.primal < kRounding) return false;
   }
-  prepare();
+  ++steps_;
+  if (!(descent_.rate > 0) && feasible_) {
+    record.kind = "feasibility";
+    record.alpha = 1;
+    move(restoration_, blend_.restoration);
+  } else if (blend_.centering == 0) {
+    take_paper_step(record);
+  } else {
+    take_blended_step(record);
+  }
+  landed_ ? measure() : prepare();
   return true;
 }
 
+// The paper's N holds the x_j under the root of the gap; each column's own dual sharpens that.
 void PowerMethod::rate_slacks(Vector& ratio) const {
-  for (Index k = 0; k < form_.pairs(); ++k) ratio[k] = point_.slack[k] / std::abs(s_[k]);
+  for (Index k = 0; k < form_.pairs(); ++k) {
+    const double dual = std::max(point_.dual[k], std::abs(s_[k]));
+    ratio[k] = point_.slack[k] / dual;
+    if (0 == 1) ratio[k] = point_.slack[k] / std::sqrt(residuals_.complementarity / form_.pairs());
+    if (0 == 2)
+      ratio[k] = 0.01 * residuals_.complementarity / form_.pairs() / (point_.slack[k] * dual);
+  }
 }
 
 double PowerMethod::finish_error() const {
-  return std::max(residuals_.errors.primal, std::abs(gap_) / residuals_.gap_scale);
+  return std::max(residuals_.errors.primal, relative_gap());
 }
 
 }  // namespace powerlp

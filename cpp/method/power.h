@@ -9,16 +9,20 @@ namespace powerlp {
 struct PowerSettings {
   double r_early = 1, r_late = 1;
   StepRule rule = StepRule::constant;
-  // The paper's alpha*; unset means the largest that Theorem 24 allows for the r in use.
+  // The paper's alpha*; unset means just under Theorem 24's bound for the r in use.
   std::optional<double> alpha;
   std::function<double(const StepState&)> custom;
-  // Take the paper's steps and nothing else: no regularisation and no safeguards.
-  bool verbatim = false;
   // Whether the switch to r_late is at a relative gap, rather than at the paper's x's < 1.
   bool relative = true;
+  // Whether to recenter when long steps have jammed the point against a face that is not optimal.
+  bool rescue = true;
 };
 
-// Between steps, the direction at the current point is ready and the point holds its dual estimate.
+// From a feasible point every step is the paper's. Until one is reached, which is never on a model
+// without an interior, a step blends the paper's direction with two more from the same factor: one
+// toward A x = b and one away from the bounds.
+//
+// Between steps, the directions at the current point are ready and it holds their dual estimate.
 class PowerMethod final : public Stepper {
  public:
   // The slacks of `start` must be positive and agree with its x. It need not satisfy A x = b.
@@ -30,28 +34,43 @@ class PowerMethod final : public Stepper {
   bool found_ray() const override { return found_ray_; }
 
  private:
+  // A move, what it does to the slacks, and its blocking rate.
+  struct Direction {
+    explicit Direction(const Form& form) : move(form), slack(form.pairs()) {}
+    Move move;
+    Vector slack;
+    double rate = 0;
+  };
+  // The multiples of the three directions in a step.
+  struct Blend {
+    double descent = 0, restoration = 0, centering = 0;
+  };
+
   void use_power(double r);
   void prepare();
   void factor();
+  void project(Direction& direction, double accuracy);
   void find_descent();
   void find_restoration();
+  void plan_blend();
   void estimate_duals();
-  void spread(const Vector& dx, Vector& change) const;
-  bool is_single_entry() const;
+  void complete(Direction& direction) const;
   void choose_alpha(Iteration& record);
-  bool restore_feasibility(Iteration& record);
-  void move(const Move& direction, const Vector& change, double distance);
+  void take_paper_step(Iteration& record);
+  void take_blended_step(Iteration& record);
+  void move(const Direction& direction, double distance);
+  double relative_gap() const;
 
   PowerSettings settings_;
   double r_ = 1, constant_ = 0;
-  // Each slack's weight is (slack / unit_)^(2r) * gain_.
-  double gain_ = 1;
-  Vector pair_weight_, costs_;
-  // The paper's direction -W s and the one that restores A x = b, each with its change of slacks.
-  Move descent_, restoration_, centering_;
-  Vector descent_change_, restoration_change_, centering_change_, s_, previous_slack_, work_;
-  double phi_ = 0, gap_ = 0, mu_ = 0;
-  bool feasible_ = false, found_ray_ = false, landed_ = false;
+  // A slack weighs gain_ * (slack / unit_)^(2r). The gain keeps phi near 1, and so the weights
+  // near the x / s that the factorisation's safeguards are made for.
+  double gain_ = 1, unit_ = 1;
+  Vector pair_weight_, costs_, s_, change_;
+  // The paper's -W s, whose rate is phi; the move that restores A x = b; the barrier's Newton step.
+  Direction descent_, restoration_, centering_;
+  Blend blend_;
+  bool feasible_ = false, blocked_ = false, jammed_ = false, found_ray_ = false, landed_ = false;
   Count steps_ = 0;
 };
 

@@ -41,9 +41,13 @@ Index Projector::factor_with_relative_shift(double share) {
 }
 
 double Projector::restore(const Vector& g, Move& move, Effort effort) {
-  fill(move.dx, 0);
-  fill(move.dy, 0);
-  ++effort.steps;
+  if (mask_ == nullptr) {
+    solve(no_f_, g, move);
+  } else {
+    fill(move.dx, 0);
+    fill(move.dy, 0);
+    ++effort.steps;
+  }
   return refine(g, move, effort, Measure::rows);
 }
 

@@ -58,6 +58,8 @@ class Projector {
     return refine(g, move, effort, Measure::rows);
   }
 
+  double refine_null(Move& move, Effort effort) { return refine(no_g_, move, effort); }
+
   KktSystem& system() { return system_; }
 
  private:

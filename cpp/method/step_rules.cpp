@@ -35,7 +35,8 @@ void take_accelerated(double delta, double constant, const PowerDirection& d, It
   const double phi = largest(
       length(d.x), [&](Index k) { return vanishes(d.x[k], threshold) ? -d.dx[k] / d.x[k] : 0; });
   const double newton = record.gamma * phi / (2 * d.r * -dot(d.s, d.dx));
-  if (newton > 0) record.alpha = std::min(record.alpha, newton);
+  // With N guessed right this is at least 1 / (2r). With N wrong it can shrink to nothing.
+  if (newton >= 0.5 / (2 * d.r)) record.alpha = std::min(record.alpha, newton);
 }
 
 }  // namespace
