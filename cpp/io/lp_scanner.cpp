@@ -189,11 +189,8 @@ void LpScanner::scan_value() {
   }
   const char next = at(place_ + number.size);
   if ((next == ',' || next == '.' || next == '\'' || next == '_') &&
-      is_digit(at(place_ + number.size + 1))) {
-    const bool starts_label = token_.starts_line && at_label();
-    if (!starts_label) {
-      fail(why_not_a_number(rest.substr(0, rest.find_first_not_of("0123456789.,'_"))));
-    }
+      is_digit(at(place_ + number.size + 1)) && !at_opening_label()) {
+    fail(why_not_a_number(rest.substr(0, rest.find_first_not_of("0123456789.,'_"))));
   }
   emit(TokenKind::number, number.size, number.value);
 }
@@ -250,7 +247,8 @@ void LpScanner::scan_word() {
   end = skip_coordinates(end);
   if (end == place_) fail("unexpected " + quote(run()));
   const std::string_view word = text_.substr(place_, end - place_);
-  if (const std::string_view cause = suspicion(word, at(end)); !cause.empty() && !at_label()) {
+  if (const std::string_view cause = suspicion(word, at(end));
+      !cause.empty() && !at_opening_label()) {
     fail("cannot read " + quote(word) + ": " + std::string(cause));
   }
   if (spells_infinity(word)) return emit(TokenKind::number, word.size(), kInfinity);

@@ -42,6 +42,7 @@ class LpScanner {
 
  private:
   std::optional<std::size_t> label_end() const;
+  bool at_opening_label() const { return token_.starts_line && at_label(); }
   char at(std::size_t place) const { return place < text_.size() ? text_[place] : '\n'; }
   void skip_space();
   void emit(TokenKind kind, std::size_t size, double value = 0);

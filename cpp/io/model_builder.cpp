@@ -43,6 +43,13 @@ void ModelBuilder::check_room(std::size_t size, const char* what) const {
   if (size >= kMost) fail("the model has more than " + std::to_string(kMost) + " " + what);
 }
 
+// Such a name looks like another, and would quietly split a column in two.
+void ModelBuilder::check_name(std::string_view name) const {
+  if (std::any_of(name.begin(), name.end(), is_control)) {
+    fail("the name " + quote(name) + " holds a control character");
+  }
+}
+
 void ModelBuilder::check_bounds(double lower, double upper, std::string_view name) const {
   const std::string_view fault = lower == kInfinity    ? "a lower bound of +infinity"
                                  : upper == -kInfinity ? "an upper bound of -infinity"
@@ -54,6 +61,7 @@ void ModelBuilder::check_bounds(double lower, double upper, std::string_view nam
 
 Index ModelBuilder::add_row(std::string_view name) {
   check_room(file_.row_names.size(), "rows");
+  check_name(name);
   file_.row_names.push_back(name);
   file_.model.row_lower.push_back(-kInfinity);
   file_.model.row_upper.push_back(kInfinity);
@@ -70,6 +78,7 @@ Index ModelBuilder::column(std::string_view name) {
   const auto [col, is_new] = columns_.insert(name);
   if (is_new) {
     check_room(marks_.size(), "columns");
+    check_name(name);
     file_.model.cost.push_back(0);
     file_.model.col_lower.push_back(0);
     file_.model.col_upper.push_back(kInfinity);

@@ -74,6 +74,7 @@ class ModelBuilder {
   };
 
   void check_room(std::size_t size, const char* what) const;
+  void check_name(std::string_view name) const;
   void check_bounds(double lower, double upper, std::string_view name) const;
   SparseMatrix gather_by_rows();
   void add_up_repeats(SparseMatrix& matrix);

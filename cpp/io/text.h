@@ -13,6 +13,7 @@ inline bool is_blank(char c) {
 }
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
+inline bool is_control(char c) { return is_ascii(c) && (c < ' ' || c == '\x7f'); }
 inline bool continues_character(char c) { return (static_cast<unsigned char>(c) & 0xC0U) == 0x80U; }
 inline char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
 
@@ -57,7 +58,7 @@ inline std::string quote(std::string_view text) {
   while (size > 0 && size < text.size() && continues_character(text[size])) --size;
   std::string shown(text.substr(0, size));
   for (char& c : shown) {
-    if (is_ascii(c) && (c < ' ' || c == '\x7f')) c = is_blank(c) ? ' ' : '?';
+    if (is_control(c)) c = is_blank(c) ? ' ' : '?';
   }
   return "'" + shown + (size < text.size() ? "...'" : "'");
 }

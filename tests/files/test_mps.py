@@ -208,6 +208,7 @@ def test_numbers_are_rounded_as_python_rounds_them():
         (mps(columns=" x r nan\n"), 6, "'nan' is not a number"),
         (mps(columns=" x r 1e999\n"), 6, "not finite"),
         (mps(columns=" x r 1e308 r 1e308\n"), 7, "add up to infinity"),
+        (mps(columns=" \x1b[1mx r 1\n"), 6, "control character"),
         (mps(columns=" x r\n"), 6, "number is missing"),
         (mps(columns=" x R 1\n"), 6, "'R' is not in ROWS"),
         (mps(columns=" x r 1 obj 2 r 3\n"), 6, "unexpected 'r 3'"),

@@ -32,6 +32,7 @@ FORMS = {
     "no final newline": lambda text: text.rstrip().encode(),
     "dos end of file": lambda text: text.encode() + b"\x1a",
     "no-break spaces": lambda text: text.replace(" ", "\u00a0").encode(),
+    "accents in two forms": lambda text: text.replace("é", "e\u0301", 2).encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
     "bzip2": lambda text: bz2.compress(text.encode()),
     "xz of utf-16": lambda text: lzma.compress(text.encode("utf-16")),
@@ -64,6 +65,11 @@ def test_a_code_page_is_guessed_with_a_warning_or_named(text):
     assert_same(read_bytes(text.encode("cp850"), encoding="cp850"), parse(text))
     with pytest.raises(powerlp.ReadError, match=r"line [0-9].*not valid utf-8"):
         read_bytes(text.encode("cp1252"), encoding="utf-8")
+
+
+def test_a_stray_byte_leaves_the_rest_as_utf8():
+    with pytest.warns(UserWarning, match="line 1.*cp1252"):
+        assert_same(read_bytes(b"\\ \xe9\x81\n" + (SAMPLES / "plain.lp").read_bytes()), bakery())
 
 
 def test_a_declared_encoding_is_used():

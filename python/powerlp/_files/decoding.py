@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+import unicodedata
 
 from powerlp._files.errors import ReadError
 
@@ -27,6 +28,7 @@ _DECLARATION = re.compile(rb"[\\*] ?ENCODING=([\w-]{1,40})")
 # What pasting from a web page or a word processor leaves behind.
 _ODD_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
+_UNDECODED = re.compile("[\udc80-\udcff]")
 _DOS_END_OF_FILE = b"\x1a"
 
 
@@ -37,7 +39,9 @@ def as_utf8(
     text: bytes | bytearray = content
     if encoding is not None or not content.isascii():
         decoded = _decode(content, encoding, name) if encoding else _guess(content, name, warnings)
-        text = _INVISIBLE.sub("", _ODD_SPACES.sub(" ", decoded)).encode(errors="replace")
+        plain = _INVISIBLE.sub("", _ODD_SPACES.sub(" ", decoded))
+        # An accent may be typed in two ways, which must not make two names.
+        text = unicodedata.normalize("NFC", plain).encode(errors="replace")
     text = _with_unix_line_ends(text)
     if text.endswith(_DOS_END_OF_FILE):
         text = text.rstrip(_DOS_END_OF_FILE)
@@ -76,13 +80,15 @@ def _guess(content: bytearray, name: str, warnings: list[tuple[int, str]]) -> st
             return _decode(content, encoding, name)
         except LookupError:
             raise ReadError(name, 1, f"the declared encoding {encoding!r} is unknown") from None
-    try:
-        text, encoding = content.decode("cp1252"), "cp1252"
-    except UnicodeDecodeError:
-        text, encoding = content.decode("latin-1"), "latin-1"
     advice = "if names look wrong, name its encoding in encoding="
-    warnings.append((line, f"the text is not UTF-8 and is read as {encoding}; {advice}"))
-    return text
+    warnings.append((line, f"bytes that are not UTF-8 are read as cp1252; {advice}"))
+    # Byte by byte, because a file that two editors have saved may hold both encodings.
+    return _UNDECODED.sub(_as_cp1252, content.decode(errors="surrogateescape"))
+
+
+def _as_cp1252(escaped: re.Match[str]) -> str:
+    byte = escaped[0].encode(errors="surrogateescape")
+    return byte.decode("cp1252", errors="ignore") or byte.decode("latin-1")
 
 
 def _with_unix_line_ends(text: bytes | bytearray) -> bytes | bytearray:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -25,6 +26,7 @@ class NameRule:
             self.pattern.fullmatch(name) is not None
             and self.reserved.fullmatch(name) is None
             and name.isprintable()
+            and unicodedata.is_normalized("NFC", name)
             and len(name.encode()) <= _LONGEST_BYTES
         )
 
