@@ -97,10 +97,10 @@ OutOfMemory::OutOfMemory(const char* purpose, double needed, double available) {
                 needed / kMebibyte, available / kMebibyte);
 }
 
+bool fits_in_memory(double bytes) { return bytes <= kUncheckedBytes || bytes <= available_bytes(); }
+
 void require_memory(const char* purpose, double bytes) {
-  if (bytes <= kUncheckedBytes) return;
-  const double available = available_bytes();
-  if (bytes > available) throw OutOfMemory(purpose, bytes, available);
+  if (!fits_in_memory(bytes)) throw OutOfMemory(purpose, bytes, available_bytes());
 }
 
 AlignedBuffer::AlignedBuffer(Count size)

@@ -18,8 +18,10 @@ class OutOfMemory : public std::bad_alloc {
   std::array<char, 160> message_{};
 };
 
-// Throws OutOfMemory unless `bytes` more fit in physical memory, in the limit of the control
+// Whether `bytes` more fit in physical memory, in the limit of the control
 // group and in the limit of the address space.
+bool fits_in_memory(double bytes);
+// Throws OutOfMemory if they do not.
 void require_memory(const char* purpose, double bytes);
 
 // Uninitialised numbers that start on a cache line.

@@ -35,10 +35,12 @@ class BucketQueue {
     const Link link = links_[node];
     links_[link.previous].next = link.next;
     links_[link.next].previous = link.previous;
+    links_[node] = {node, node};
   }
 
   Index pop() {
-    while (links_[lowest_].next == lowest_) ++lowest_;
+    while (lowest_ < length(links_) && links_[lowest_].next == lowest_) ++lowest_;
+    if (lowest_ == length(links_)) return kNone;
     const Index node = links_[lowest_].next;
     remove(node);
     return node;
@@ -56,7 +58,8 @@ class BucketQueue {
 
 class QuotientGraph {
  public:
-  QuotientGraph(const Graph& graph, const IndexVector& left_out, Pacer& pacer);
+  QuotientGraph(const Graph& graph, const IndexVector& left_out, const IndexVector& stage,
+                Pacer& pacer);
   IndexVector eliminate_all();
 
  private:
@@ -71,9 +74,12 @@ class QuotientGraph {
     // The variables merged into this one, as a circular list.
     Index next_member = kNone;
     Index next_in_bin = kNone;
+    Index stage = 0;
+    Index bucket = 0;
   };
 
   void enqueue(Index variable, Index clique);
+  Index choose_pivot();
   void emit(Index variable);
   void form_element(Index pivot);
   void measure_elements();
@@ -95,10 +101,12 @@ class QuotientGraph {
   IndexVector clique_;
   Index clique_size_ = 0;
   Index remaining_ = 0;
+  Index stage_ = 0;
   IndexVector order_;
 };
 
-QuotientGraph::QuotientGraph(const Graph& graph, const IndexVector& left_out, Pacer& pacer)
+QuotientGraph::QuotientGraph(const Graph& graph, const IndexVector& left_out,
+                             const IndexVector& stage, Pacer& pacer)
     : pacer_(pacer),
       nodes_(graph.size()),
       weight_(graph.size(), 1),
@@ -121,6 +129,7 @@ QuotientGraph::QuotientGraph(const Graph& graph, const IndexVector& left_out, Pa
     node.begin = graph.start[variable];
     node.size = node.degree = graph.degree(variable);
     node.next_member = variable;
+    if (!stage.empty()) node.stage = stage[variable];
     if (!left_out.empty()) {
       const Index* list = lists_.data() + node.begin;
       node.degree = 0;
@@ -135,9 +144,24 @@ QuotientGraph::QuotientGraph(const Graph& graph, const IndexVector& left_out, Pa
 void QuotientGraph::enqueue(Index variable, Index clique) {
   const auto degree = static_cast<float>(nodes_[variable].degree);
   const auto joined = static_cast<float>(clique);
+  const auto weight = static_cast<float>(weight_[variable]);
   const float fill = (degree - joined) * (degree + joined - 1);
-  const float score = std::sqrt(std::max(fill, 0.0F) / static_cast<float>(weight_[variable]));
-  queue_.insert(variable, static_cast<Index>(2 * score));
+  const float score = std::sqrt(std::max(fill, 0.0F) / std::sqrt(weight));
+  Node& node = nodes_[variable];
+  node.bucket = static_cast<Index>(2 * score);
+  if (node.stage <= stage_) queue_.insert(variable, node.bucket);
+}
+
+Index QuotientGraph::choose_pivot() {
+  while (true) {
+    const Index pivot = queue_.pop();
+    if (pivot != kNone) return pivot;
+    ++stage_;
+    for (Index variable = 0; variable < length(nodes_); ++variable) {
+      const Node& node = nodes_[variable];
+      if (weight_[variable] != 0 && node.stage == stage_) queue_.insert(variable, node.bucket);
+    }
+  }
 }
 
 void QuotientGraph::emit(Index variable) {
@@ -243,6 +267,7 @@ void QuotientGraph::merge_twins_of(Index variable) {
     Node& twin = nodes_[other];
     pacer_.advance(1);
     if (twin.hash != node.hash || twin.size != node.size || weight_[other] == 0) continue;
+    if (twin.stage != node.stage) continue;
     if (!std::exchange(marked, true)) {
       ++stamp_;
       for (Index k = 0; k < node.size; ++k) outside_[list[k]] = stamp_;
@@ -296,7 +321,7 @@ void QuotientGraph::close_element(Index pivot) {
 IndexVector QuotientGraph::eliminate_all() {
   const Count stride = length(nodes_) + 1;
   while (remaining_ > 0) {
-    const Index pivot = queue_.pop();
+    const Index pivot = choose_pivot();
     emit(pivot);
     form_element(pivot);
     ++stamp_;
@@ -305,31 +330,30 @@ IndexVector QuotientGraph::eliminate_all() {
     stamp_ += stride;
     merge_twins();
     close_element(pivot);
-    pacer_.advance(1);
+    pacer_.advance(kLanes);
   }
   return std::move(order_);
 }
 
-// Nodes that nearly every step would have to scan, and that would come last anyway.
-IndexVector dense_nodes(const Graph& graph, Index candidates) {
+}  // namespace
+
+IndexVector nodes_to_postpone(const Graph& graph, Index postponed) {
   const double size = std::max(graph.size(), 1);
   const double mean = static_cast<double>(graph.entries()) / size;
   const double limit = std::max(kDenseNodeRoots * std::sqrt(size), kDenseNodeMeans * mean);
-  IndexVector dense;
-  for (Index node = 0; node < candidates; ++node) {
-    if (graph.degree(node) > limit) dense.push_back(node);
+  IndexVector last;
+  for (Index node = 0; node < graph.size() - postponed; ++node) {
+    if (graph.degree(node) > limit) last.push_back(node);
   }
-  std::stable_sort(dense.begin(), dense.end(),
+  std::stable_sort(last.begin(), last.end(),
                    [&](Index a, Index b) { return graph.degree(a) < graph.degree(b); });
-  return dense;
+  for (Index node = graph.size() - postponed; node < graph.size(); ++node) last.push_back(node);
+  return last;
 }
 
-}  // namespace
-
-IndexVector order_by_minimum_fill(const Graph& graph, Index postponed, Pacer& pacer) {
-  IndexVector last = dense_nodes(graph, graph.size() - postponed);
-  for (Index node = graph.size() - postponed; node < graph.size(); ++node) last.push_back(node);
-  IndexVector order = QuotientGraph(graph, last, pacer).eliminate_all();
+IndexVector order_by_minimum_fill(const Graph& graph, const IndexVector& last,
+                                  const IndexVector& stage, Pacer& pacer) {
+  IndexVector order = QuotientGraph(graph, last, stage, pacer).eliminate_all();
   order.insert(order.end(), last.begin(), last.end());
   return order;
 }

@@ -5,6 +5,7 @@
 
 #include "linalg/memory.h"
 #include "linalg/minimum_fill.h"
+#include "linalg/nested_dissection.h"
 #include "linalg/tuning.h"
 
 namespace powerlp::linalg {
@@ -23,51 +24,68 @@ double outer_product_cycles(double count) {
   return kScatterCycles * std::min(pairs, count * kMappedColumn / 2) + 2 * pairs / kFlopsPerCycle;
 }
 
-double factor_cycles(const EliminationTree& tree) {
-  double cycles = 0;
+double tree_flops(const EliminationTree& tree) {
+  double flops = 0;
+  for (const double below : tree.below) flops += below * below;
+  return flops;
+}
+
+// One factorisation with its solves.
+double tree_cycles(const EliminationTree& tree) {
+  double cycles = tree_flops(tree) / kFlopsPerCycle;
   for (Index col = 0; col < tree.size(); ++col) {
     const double below = tree.below[col];
-    cycles += below * below / kFlopsPerCycle +
-              kSolvesPerFactor * (kSolveEntryCycles * below + kSolveColumnCycles);
+    cycles += kSolvesPerFactor * (kSolveEntryCycles * below + kSolveColumnCycles);
     // The last column of a supernode pays for the indexing of them all.
-    const Index parent = tree.parent[col];
-    if (below > kShortColumn && tree.below[parent] < below) continue;
+    if (below > kShortColumn && tree.below[tree.parent[col]] < below) continue;
     const double scatter = below > kShortColumn ? kPanelScatterCycles / 2 : kScatterCycles;
     cycles += below * (scatter * below / 2 + kSolvesPerFactor * 2 * kScatterCycles);
   }
   return cycles;
 }
 
+double ordering_cycles(double nodes, double entries) {
+  return kOrderingNodeCycles * nodes + kOrderingEntryCycles * entries;
+}
+
+IndexVector last_nodes(const ReducedMatrix& matrix, const Graph& graph) {
+  const Index kept = length(matrix.kept);
+  return nodes_to_postpone(graph, kept <= kFewKeptColumns ? kept : 0);
+}
+
+// A candidate is named by `longest`: it keeps the columns that have more entries than that.
 class Planner {
  public:
   Planner(const SparseMatrix& matrix, const LinearOptions& options, Watch& watch)
-      : a_(matrix), options_(options), pacer_(watch), columns_of_length_(matrix.rows + 1, 0) {
+      : a_(matrix), options_(options), watch_(watch), pacer_(watch) {
+    Index longest = 0;
+    for (Index col = 0; col < a_.cols(); ++col) longest = std::max(longest, a_.count(col));
+    columns_of_length_.assign(longest + 1, 0);
     for (Index col = 0; col < a_.cols(); ++col) ++columns_of_length_[a_.count(col)];
-    while (columns_of_length_.size() > 1 && columns_of_length_.back() == 0) {
-      columns_of_length_.pop_back();
-    }
   }
 
   Plan choose();
 
  private:
   Index longest_column() const { return length(columns_of_length_) - 1; }
+  bool is_automatic() const { return options_.backend == Backend::automatic; }
   double assembly_cycles(Index longest) const;
-  double least_cycles(Index longest) const;
   Index dense_column_threshold() const;
-  bool is_tall() const;
+  double affordable_entries() const;
   Plan dense_plan(Index longest) const;
-  void consider(Index longest);
   void offer(Plan plan);
+  bool consider(Index longest, double most_entries);
+  void choose_matrix();
+  void consider_dissection();
 
   const SparseMatrix& a_;
   const LinearOptions& options_;
+  Watch& watch_;
   Pacer pacer_;
   IndexVector columns_of_length_;
   std::optional<Plan> best_;
 };
 
-// In all of these the columns with more than `longest` entries are kept.
 double Planner::assembly_cycles(Index longest) const {
   double cycles = 0;
   for (Index count = 1; count <= longest_column(); ++count) {
@@ -77,26 +95,21 @@ double Planner::assembly_cycles(Index longest) const {
   return cycles;
 }
 
-// A bound that needs no graph: the longest eliminated column is a clique.
-double Planner::least_cycles(Index longest) const {
-  return assembly_cycles(longest) + clique_cycles(std::min(longest, longest_column()));
-}
-
-// The length that best parts a few dense columns from the rest, by the lengths alone. A kept
-// column is taken to fill a whole row of the factor.
+// The length that best parts a few dense columns from the rest, judged by the lengths alone: the
+// longest eliminated column makes a clique, and a kept one fills a row of the factor.
 Index Planner::dense_column_threshold() const {
   Index best = kKeepNone;
-  double least = kInfinity;
+  double least = clique_cycles(longest_column());
   double kept = 0;
   double saved = 0;
   for (Index count = longest_column(); count >= 1; --count) {
     if (columns_of_length_[count] == 0) continue;
-    const double border =
-        kept * a_.rows * (kept / kFlopsPerCycle + kSolvesPerFactor * kSolveEntryCycles);
-    const double cycles = clique_cycles(count) + border + clique_cycles(kept) - saved;
-    if (cycles < least) {
+    const double row_cycles = kept / kFlopsPerCycle + kSolvesPerFactor * kSolveEntryCycles;
+    const double cycles =
+        clique_cycles(count) + kept * a_.rows * row_cycles + clique_cycles(kept) - saved;
+    if (cycles < least && count * kDenseColumnRatio <= longest_column()) {
       least = cycles;
-      best = kept == 0 ? kKeepNone : count;
+      best = count;
     }
     kept += columns_of_length_[count];
     saved += columns_of_length_[count] * outer_product_cycles(count);
@@ -104,13 +117,10 @@ Index Planner::dense_column_threshold() const {
   return best;
 }
 
-// Whether eliminating the rows first makes less work than eliminating the columns first.
-bool Planner::is_tall() const {
-  IndexVector row_count(a_.rows, 0);
-  for (Index k = 0; k < a_.entries(); ++k) ++row_count[a_.index[k]];
-  double cycles = 0;
-  for (const Index count : row_count) cycles += outer_product_cycles(count);
-  return cycles < assembly_cycles(kKeepNone);
+// The largest graph whose ordering might repay its time, next to the best plan so far.
+double Planner::affordable_entries() const {
+  const double budget = kIterations * best_->cycles / kOrderingPayback;
+  return (budget - ordering_cycles(a_.rows, 0)) / kOrderingEntryCycles;
 }
 
 Plan Planner::dense_plan(Index longest) const {
@@ -121,48 +131,92 @@ Plan Planner::dense_plan(Index longest) const {
 }
 
 void Planner::offer(Plan plan) {
-  if (!plan.matrix.kept.empty()) plan.cycles *= kKeepingGain;
-  if (!best_ || plan.cycles < best_->cycles) best_ = std::move(plan);
+  const auto weighed = [](const Plan& p) {
+    return p.cycles * (p.matrix.kept.empty() ? 1 : kKeepingGain);
+  };
+  if (!best_ || weighed(plan) < weighed(*best_)) best_ = std::move(plan);
 }
 
-void Planner::consider(Index longest) {
-  double budget = kInfinity;
-  if (best_) budget = best_->cycles / (longest == kKeepNone ? 1 : kKeepingGain);
-  if (least_cycles(longest) > budget) return;
+// Returns false, at little cost, if the candidate's graph has more than `most_entries`.
+bool Planner::consider(Index longest, double most_entries) {
+  const double clique = std::min(longest, longest_column());
+  if (best_ && assembly_cycles(longest) + clique_cycles(clique) > kKeepingGain * best_->cycles) {
+    return true;
+  }
+  if (clique * (clique - 1) > most_entries) return false;
   ReducedMatrix matrix(a_, longest);
   const double size = matrix.size();
-  const bool automatic = options_.backend == Backend::automatic;
-  const double clique = std::min(longest, longest_column());
-  if (automatic && clique * clique > kDenseShare * size * size) return offer(dense_plan(longest));
-  if (!best_) require_memory("the Cholesky factor", clique * clique / 2 * sizeof(double));
-
-  // Each entry of the graph is half an entry of the factor.
-  const double affordable = 2 * budget / (kSolvesPerFactor * kSolveEntryCycles);
-  const double dense = automatic ? kDenseShare * size * size : kInfinity;
-  std::optional<Graph> graph = build_graph(matrix, std::min(affordable, dense), pacer_);
-  if (!graph) return offer(dense_plan(longest));
-  const Index kept = length(matrix.kept);
-  const Index postponed = kept <= kFewKeptColumns ? kept : 0;
-  EliminationTree tree =
-      build_tree(*graph, order_by_minimum_fill(*graph, postponed, pacer_), pacer_);
-  const double cycles = assembly_cycles(longest) + factor_cycles(tree);
+  const double dense = is_automatic() ? kDenseShare * size * size : kInfinity;
+  std::optional<Graph> graph;
+  if (clique * clique <= dense) {
+    require_memory("the Cholesky factor", clique * clique / 2 * sizeof(double));
+    graph = build_graph(matrix, std::min(most_entries, dense), pacer_);
+  }
+  if (!graph) {
+    if (most_entries < dense) return false;
+    offer(dense_plan(longest));
+    return true;
+  }
+  const IndexVector order = order_by_minimum_fill(*graph, last_nodes(matrix, *graph), {}, pacer_);
+  EliminationTree tree = build_tree(*graph, order, pacer_);
+  const double cycles = assembly_cycles(longest) + tree_cycles(tree);
   offer({std::move(matrix), std::move(*graph), std::move(tree), options_.backend, "minimum fill",
          cycles});
+  return true;
+}
+
+// The augmented system wins only where its graph is much the smaller, so the sizes of the graphs
+// say what to order first. Others are ordered only while the iterations look dear next to that.
+void Planner::choose_matrix() {
+  const Index reduced = dense_column_threshold();
+  const double augmented_entries = 2.0 * a_.entries();
+  const bool distinct = std::min(reduced, longest_column()) > kAugmentedColumn;
+  if (!consider(reduced, distinct ? kAugmentedFirst * augmented_entries : kInfinity)) {
+    consider(kAugmentedColumn, kInfinity);
+    consider(reduced, affordable_entries());
+  } else if (distinct) {
+    const double size = best_->matrix.size();
+    const double entries = best_->backend == Backend::dense
+                               ? size * size
+                               : static_cast<double>(best_->graph.entries());
+    if (entries > kAugmentedSecond * augmented_entries &&
+        augmented_entries < affordable_entries()) {
+      consider(kAugmentedColumn, kInfinity);
+    }
+  }
+  if (reduced != kKeepNone) consider(kKeepNone, affordable_entries());
+}
+
+void Planner::consider_dissection() {
+  Plan& plan = *best_;
+  if (plan.backend == Backend::dense) return;
+  const double flops = tree_flops(plan.tree);
+  const double price =
+      kDissectionOrderings *
+      ordering_cycles(plan.graph.size(), static_cast<double>(plan.graph.entries()));
+  if (kIterations * flops / kFlopsPerCycle < kDissectionPayback * price) return;
+  const IndexVector last = last_nodes(plan.matrix, plan.graph);
+  const IndexVector stage = dissect(plan.graph, last, kSeparatorShare * flops, watch_);
+  if (stage.empty()) return;
+  EliminationTree tree =
+      build_tree(plan.graph, order_by_minimum_fill(plan.graph, last, stage, pacer_), pacer_);
+  const double gain = tree_cycles(plan.tree) - tree_cycles(tree);
+  if (gain <= 0) return;
+  plan.tree = std::move(tree);
+  plan.cycles -= gain;
+  plan.ordering = "nested dissection";
 }
 
 Plan Planner::choose() {
-  if (options_.backend == Backend::dense ||
-      (options_.backend == Backend::automatic && a_.rows <= kAlwaysDense)) {
+  if (options_.backend == Backend::dense || (is_automatic() && a_.rows <= kAlwaysDense)) {
     return dense_plan(options_.keep_longer_than.value_or(kKeepNone));
   }
   if (options_.keep_longer_than) {
-    consider(*options_.keep_longer_than);
-    return std::move(*best_);
+    consider(*options_.keep_longer_than, kInfinity);
+  } else {
+    choose_matrix();
   }
-  const Index threshold = dense_column_threshold();
-  if (threshold != kKeepNone) consider(threshold);
-  if (is_tall()) consider(1);
-  consider(kKeepNone);
+  consider_dissection();
   return std::move(*best_);
 }
 

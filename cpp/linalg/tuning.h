@@ -39,21 +39,35 @@ inline constexpr double kSolveColumnCycles = 12;
 
 // Keeping columns is less stable than the normal equations, so it has to gain this factor.
 inline constexpr double kKeepingGain = 1.5;
+// The longest of the dense columns is at least this many times as long as any other column.
+inline constexpr double kDenseColumnRatio = 3;
+// The augmented system eliminates columns up to this length, which make next to no fill.
+inline constexpr Index kAugmentedColumn = 4;
+// It is ordered first, or second, if the other graph is this many times as large as its own.
+inline constexpr double kAugmentedFirst = 3;
+inline constexpr double kAugmentedSecond = 1.4;
 // So few kept columns are ordered last, which leaves two definite factorisations.
 inline constexpr Index kFewKeptColumns = 32;
 
 // A node is ordered last if its degree passes both multiples: of the root of the number of nodes,
 // and of the mean degree.
-inline constexpr double kDenseNodeRoots = 5;
-inline constexpr double kDenseNodeMeans = 10;
+inline constexpr double kDenseNodeRoots = 3;
+inline constexpr double kDenseNodeMeans = 6;
+
+// Nested dissection stops at this depth or size, and leaves the pieces to minimum fill.
+inline constexpr Index kDissectionLevels = 5;
+inline constexpr Index kSmallestPiece = 200;
 
 // The time of an ordering, for each node and each entry of its graph.
-inline constexpr double kMinimumFillNodeCycles = 1200;
-inline constexpr double kMinimumFillEntryCycles = 60;
-inline constexpr double kDissectionNodeCycles = 12000;
-inline constexpr double kDissectionEntryCycles = 500;
-// Another ordering is tried if all iterations together cost this many times as much as it does.
-inline constexpr double kOrderingPayback = 4;
+inline constexpr double kOrderingNodeCycles = 2000;
+inline constexpr double kOrderingEntryCycles = 120;
+// Another matrix is ordered if all iterations together cost this many times as much as that.
+inline constexpr double kOrderingPayback = 3;
+// The same for nested dissection, which takes as long as several orderings by minimum fill.
+inline constexpr double kDissectionPayback = 2.5;
+inline constexpr double kDissectionOrderings = 4;
+// It is abandoned once its separators alone need this share of the flops to beat.
+inline constexpr double kSeparatorShare = 0.3;
 
 // Each thread must have this many flops of a factorisation to be worth waking.
 inline constexpr double kFlopsPerThread = 2e7;

@@ -1,0 +1,20 @@
+#include "linalg/dense_rate.h"
+
+#include <Eigen/Cholesky>
+#include <stdexcept>
+
+#include "base/watch.h"
+
+namespace powerlp::linalg {
+
+double eigen_cholesky_seconds(Index size) {
+  Eigen::MatrixXd matrix = Eigen::MatrixXd::Ones(size, size);
+  matrix.diagonal().array() += size;
+  const Watch watch;
+  const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> in_place(matrix);
+  const double seconds = watch.seconds();
+  if (in_place.info() != Eigen::Success) throw std::runtime_error("Eigen's Cholesky failed");
+  return seconds;
+}
+
+}  // namespace powerlp::linalg

@@ -1,0 +1,30 @@
+"""Finds the METIS of the package cmeel-metis, which the core loads when an ordering needs it."""
+
+from __future__ import annotations
+
+import os
+import sys
+from types import ModuleType
+
+
+def libraries() -> list[str]:
+    """The shared libraries in the order to load them, or none if one is missing.
+
+    METIS cannot find GKlib by itself, so that comes first.
+    """
+    suffix = "dylib" if sys.platform == "darwin" else "so"
+    found = []
+    for name in ("GKlib", "metis"):
+        relative = os.path.join("cmeel.prefix", "lib", f"lib{name}.{suffix}")
+        # A relative entry would let the working directory supply native code.
+        paths = (os.path.join(entry, relative) for entry in sys.path if os.path.isabs(entry))
+        path = next(filter(os.path.isfile, paths), None)
+        if path is None:
+            return []
+        found.append(path)
+    return found
+
+
+def register(core: ModuleType) -> None:
+    """Tell a compiled core where METIS is, without loading it."""
+    core.register_metis([os.fsencode(path) for path in libraries()])

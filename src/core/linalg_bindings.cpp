@@ -1,0 +1,146 @@
+#include "core/linalg_bindings.h"
+
+#include <pybind11/numpy.h>
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <map>
+
+#include "linalg/dense_rate.h"
+#include "linalg/kkt_system.h"
+#include "linalg/metis.h"
+
+namespace py = pybind11;
+
+namespace powerlp {
+namespace {
+
+template <typename Number>
+using Input = py::array_t<Number, py::array::c_style | py::array::forcecast>;
+using Output = py::array_t<double>;
+
+template <typename Number>
+std::vector<Number> copy_in(const Input<Number>& array, Index size) {
+  if (array.size() != size) throw py::value_error("an array has the wrong length");
+  return {array.data(), array.data() + size};
+}
+
+Output copy_out(const Vector& vector) { return Output(length(vector), vector.data()); }
+
+SparseMatrix from_scipy(const py::object& source) {
+  const py::object csc = source.attr("tocsc")(py::arg("copy") = true);
+  csc.attr("check_format")();
+  csc.attr("sum_duplicates")();
+  const auto [rows, cols] = csc.attr("shape").cast<std::pair<Index, Index>>();
+  SparseMatrix matrix;
+  matrix.rows = rows;
+  matrix.start = copy_in(csc.attr("indptr").cast<Input<Index>>(), cols + 1);
+  matrix.index = copy_in(csc.attr("indices").cast<Input<Index>>(), matrix.entries());
+  matrix.value = copy_in(csc.attr("data").cast<Input<double>>(), matrix.entries());
+  return matrix;
+}
+
+// Runs `work` without the GIL. A passed time limit raises TimeoutError.
+template <typename Work>
+void run_watched(double time_limit, Work work) {
+  try {
+    const py::gil_scoped_release release;
+    Watch watch(time_limit, nullptr);
+    work(watch);
+  } catch (const Stopped& stopped) {
+    PyErr_SetString(PyExc_TimeoutError, stopped.what());
+    throw py::error_already_set();
+  }
+}
+
+// Like KktSystem, it serves one thread at a time.
+class OwnedSystem {
+ public:
+  OwnedSystem(const py::object& matrix, const std::string& backend, int threads,
+              std::optional<Index> keep_longer_than, bool mapped, double time_limit)
+      : matrix_(from_scipy(matrix)) {
+    const std::map<std::string, Backend> backends{{"auto", Backend::automatic},
+                                                  {"dense", Backend::dense},
+                                                  {"simplicial", Backend::simplicial},
+                                                  {"supernodal", Backend::supernodal}};
+    if (backends.count(backend) == 0) throw py::value_error("unknown backend " + backend);
+    LinearOptions options;
+    options.backend = backends.at(backend);
+    options.threads = threads;
+    options.keep_longer_than = keep_longer_than;
+    if (!mapped) options.most_mapped_values = 0;
+    run_watched(time_limit, [&](Watch& watch) { system_.emplace(matrix_, options, watch); });
+  }
+
+  Index factor(const Input<double>& weight, const Input<double>& shift, double time_limit,
+               int repeat) {
+    const Vector own_weight = copy_in(weight, matrix_.cols());
+    const Vector own_shift = copy_in(shift, matrix_.rows);
+    Index replaced = 0;
+    factored_ = false;
+    run_watched(time_limit, [&](Watch& watch) {
+      for (int k = 0; k < repeat; ++k) replaced = system_->factor(own_weight, own_shift, watch);
+    });
+    factored_ = repeat > 0;
+    return replaced;
+  }
+
+  std::pair<Output, Output> solve(const Input<double>& f, const Input<double>& g, int repeat) {
+    if (!factored_) throw py::value_error("the system has not been factored");
+    const Vector own_f = copy_in(f, matrix_.cols());
+    const Vector own_g = copy_in(g, matrix_.rows);
+    Vector dx(matrix_.cols());
+    Vector dy(matrix_.rows);
+    for (int k = 0; k < repeat; ++k) system_->solve(own_f, own_g, dx, dy);
+    return {copy_out(dx), copy_out(dy)};
+  }
+
+  Output multiply(const Input<double>& x) const {
+    Vector out(matrix_.rows, kNaN);
+    system_->multiply(copy_in(x, matrix_.cols()), out);
+    return copy_out(out);
+  }
+
+  Output multiply_transposed(const Input<double>& y) const {
+    Vector out(matrix_.cols(), kNaN);
+    system_->multiply_transposed(copy_in(y, matrix_.rows), out);
+    return copy_out(out);
+  }
+
+  py::dict summary() const {
+    using namespace py::literals;
+    const FactorSummary& summary = system_->summary();
+    return py::dict("backend"_a = summary.backend, "ordering"_a = summary.ordering,
+                    "dimension"_a = summary.dimension, "kept_columns"_a = summary.kept_columns,
+                    "threads"_a = summary.threads, "factor_entries"_a = summary.factor_entries,
+                    "flops"_a = summary.flops,
+                    "factor_to_solve_cost"_a = summary.factor_to_solve_cost);
+  }
+
+ private:
+  SparseMatrix matrix_;
+  std::optional<KktSystem> system_;
+  bool factored_ = false;
+};
+
+}  // namespace
+
+void bind_linalg(py::module_& module) {
+  using namespace py::literals;
+  module.def("register_metis", &linalg::register_metis, py::call_guard<py::gil_scoped_release>());
+  module.def("eigen_cholesky_seconds",
+             [](Index size) { return linalg::eigen_cholesky_seconds(std::max(size, 1)); });
+  py::class_<OwnedSystem>(module, "KktSystem", py::module_local())
+      .def(py::init<const py::object&, const std::string&, int, std::optional<Index>, bool,
+                    double>(),
+           "matrix"_a, py::kw_only(), "backend"_a = "auto", "threads"_a = 1,
+           "keep_longer_than"_a = py::none(), "mapped"_a = true, "time_limit"_a = kInfinity)
+      .def("factor", &OwnedSystem::factor, "weight"_a, "shift"_a, "time_limit"_a = kInfinity,
+           "repeat"_a = 1)
+      .def("solve", &OwnedSystem::solve, "f"_a, "g"_a, "repeat"_a = 1)
+      .def("multiply", &OwnedSystem::multiply)
+      .def("multiply_transposed", &OwnedSystem::multiply_transposed)
+      .def_property_readonly("summary", &OwnedSystem::summary);
+}
+
+}  // namespace powerlp
