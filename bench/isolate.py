@@ -58,6 +58,8 @@ def measure(entry: Entry, problem: Problem, limit: float, repeats: int) -> Timin
 
 
 def _work(sender: Connection, entry: Entry, problem: Problem, limit: float, repeats: int) -> None:
+    # HiPO prints a banner whatever the options say, and standard output is the report.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     try:
         _limit_memory()
         # Load the solver's code, so that neither its time nor its memory is counted.

@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from powerlp import _sparse
+from powerlp._sparse import MAX_INDEX
+
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
@@ -15,13 +18,17 @@ Vector: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = "NDArray[np.float64] | csc_array[np.float64]"
 
 INFINITE_BOUND = 1e20
-MAX_INDEX = 2**31 - 1
 
 
 def is_sparse(value: object) -> bool:
     """Whether `value` is a SciPy sparse matrix, without paying for SciPy's import."""
     module = sys.modules.get("scipy.sparse")
     return module is not None and bool(module.issparse(value))
+
+
+def holds(condition: NDArray[np.bool_]) -> bool:
+    """`condition.all()` at a quarter of its fixed cost, which counts for a small problem."""
+    return bool(np.count_nonzero(condition) == condition.size)
 
 
 def as_floats(name: str, value: Any) -> NDArray[np.float64]:
@@ -51,16 +58,18 @@ def as_finite_vector(name: str, value: Any, size: int, unit: str) -> Vector:
 
 def as_bounds(name: str, value: Any, size: int, unit: str, *, absent: float) -> Vector:
     """Return a new vector of bounds, in which `absent` is the infinity that means no bound."""
-    bounds = as_vector(name, value, size, unit)
-    ordinary = np.abs(bounds) < INFINITE_BOUND
-    if ordinary.all():
+    if type(value) in (float, int) and (value == absent or abs(value) < INFINITE_BOUND):
+        bounds = np.empty(size)
+        bounds.fill(value)
         return bounds
-    wrong = ~ordinary & ~(bounds > 0 if absent > 0 else bounds < 0)
-    if wrong.any():
-        index = int(wrong.argmax())
+    bounds = as_vector(name, value, size, unit)
+    outward = bounds if absent > 0 else -bounds
+    possible = outward > -INFINITE_BOUND
+    if not holds(possible):
+        index = int(possible.argmin())
         fault = "NaN" if np.isnan(bounds[index]) else f"{bounds[index]}, which no value can meet"
         raise ValueError(f"{name}[{index}] is {fault}; write {absent} for no bound")
-    bounds[~ordinary] = absent
+    bounds[outward >= INFINITE_BOUND] = absent
     return bounds
 
 
@@ -87,7 +96,7 @@ def as_vector(name: str, value: Any, size: int, unit: str) -> Vector:
 
 def require_finite(name: str, array: NDArray[np.float64]) -> None:
     finite = np.isfinite(array)
-    if not finite.all():
+    if not holds(finite):
         place = np.unravel_index(finite.argmin(), array.shape)
         raise ValueError(f"{_entry(name, place)} is {array[place]}, but must be finite")
 
@@ -106,57 +115,15 @@ def as_matrix(name: str, value: Any, cols_if_empty: int) -> Matrix:
 
 def as_sparse(name: str, matrix: Any) -> csc_array[np.float64]:
     """Return a new matrix with sorted 32-bit indices, no duplicates and no stored zeros."""
-    from scipy.sparse import csc_array
-
     _require_matrix_shape(name, matrix.shape)
     _require_real(name, matrix.dtype)
-    try:
-        copy = _verified_copy(matrix)
-    except (ValueError, TypeError, IndexError, OverflowError) as error:
-        raise ValueError(f"{name} is a corrupt sparse matrix: {error}") from error
-    result: csc_array[np.float64] = csc_array(copy)
-    result.sum_duplicates()
-    result.eliminate_zeros()
-    if result.nnz > MAX_INDEX:
-        raise ValueError(f"{name} has {result.nnz} nonzeros; the most is {MAX_INDEX}")
-    result.indices = result.indices.astype(np.int32, copy=False)
-    result.indptr = result.indptr.astype(np.int32, copy=False)
+    result = _sparse.canonical_copy(name, matrix)
     finite = np.isfinite(result.data)
-    if not finite.all():
+    if not holds(finite):
         first = int(finite.argmin())
         place = (result.indices[first], np.searchsorted(result.indptr, first, side="right") - 1)
         raise ValueError(f"{_entry(name, place)} is {result.data[first]}, but must be finite")
     return result
-
-
-def _verified_copy(matrix: Any) -> Any:
-    """Copy to float64, so that duplicates add without overflow, and verify the indices.
-
-    SciPy's conversions trust the indices, and write out of bounds if they are wrong.
-    """
-    from scipy import sparse
-
-    if matrix.format == "lil":
-        if len(matrix.rows) != matrix.shape[0] or any(
-            len(cols) != len(values) for cols, values in zip(matrix.rows, matrix.data, strict=True)
-        ):
-            raise ValueError("its lists of indices and values differ in length")
-        matrix = matrix.tocsr()
-    elif matrix.format == "dok":
-        matrix = matrix.tocoo()
-    data = np.array(matrix.data, dtype=np.float64)
-    if matrix.format == "dia":
-        return sparse.dia_array((data, matrix.offsets), shape=matrix.shape, copy=True)
-    if matrix.format == "coo":
-        return sparse.coo_array((data, (matrix.row, matrix.col)), shape=matrix.shape)
-    starts, indices = np.array(matrix.indptr), np.array(matrix.indices)
-    if starts.dtype.kind not in "iu" or indices.dtype.kind not in "iu":
-        raise ValueError("its indices are not integers")
-    if np.any(starts[1:] < starts[:-1]):
-        raise ValueError("indptr decreases")
-    copy = getattr(sparse, f"{matrix.format}_array")((data, indices, starts), shape=matrix.shape)
-    copy.check_format(full_check=True)
-    return copy
 
 
 def _objects_as_floats(name: str, array: NDArray[np.object_]) -> NDArray[np.float64]:

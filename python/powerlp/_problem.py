@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from math import inf
+from math import inf, isfinite
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from powerlp import _arrays
+from powerlp import _arrays, _sparse
 from powerlp._arrays import Matrix, Vector, as_bounds, as_finite_vector
 
 if TYPE_CHECKING:
@@ -119,7 +119,7 @@ class Problem:
     def A(self) -> csc_array[np.float64]:
         """The constraint matrix."""
         if isinstance(self._matrix, np.ndarray):
-            self._matrix = _compress(self._matrix)
+            self._matrix = _sparse.compress(self._matrix)
         return self._matrix
 
     @A.setter
@@ -196,6 +196,8 @@ def as_names(name: str, value: Iterable[str] | None, size: int) -> list[str] | N
 
 
 def _as_offset(value: object) -> float:
+    if type(value) is float and isfinite(value):
+        return value
     offset = _arrays.as_floats("offset", value)
     if offset.ndim:
         raise ValueError(f"offset must be one number, but has shape {offset.shape}")
@@ -210,16 +212,4 @@ def _own_matrix(value: MatrixLike, cols_if_empty: int) -> Matrix:
         return matrix
     if matrix.size <= _SMALL_MATRIX or 2 * np.count_nonzero(matrix) >= matrix.size:
         return matrix.copy()
-    return _compress(matrix)
-
-
-def _compress(dense: Vector) -> csc_array[np.float64]:
-    """Several times faster than SciPy's conversion, which goes through coordinates."""
-    from scipy.sparse import csc_array
-
-    stored = dense != 0
-    starts = np.concatenate([[0], np.cumsum(stored.sum(axis=0))])
-    if starts[-1] > _arrays.MAX_INDEX:
-        raise ValueError(f"A has {starts[-1]} nonzeros; the most is {_arrays.MAX_INDEX}")
-    rows = np.broadcast_to(np.arange(len(dense), dtype=np.int32), dense.T.shape)[stored.T]
-    return csc_array((dense.T[stored.T], rows, starts.astype(np.int32)), shape=dense.shape)
+    return _sparse.compress(matrix)

@@ -72,7 +72,19 @@ def test_untidy_sparse_matrix_is_tidied_in_a_copy():
     assert matrix.data.tolist() == [100, 7, 100, 5, -5]
 
 
-@pytest.mark.parametrize("matrix", [DENSE.copy(), sparse.csc_array(DENSE)])
+@pytest.mark.parametrize("kind", [sparse.csc_array, sparse.csr_array])
+@pytest.mark.parametrize(
+    ("data", "indices"), [([1.0, 2], [1, 0]), ([1.0, 2], [1, 1]), ([0.0, 2], [0, 1])]
+)
+def test_each_kind_of_untidiness_alone(kind, data, indices):
+    matrix = kind((data, np.int32(indices), np.int32([0, 0, 2])), shape=(2, 2))
+    assert_canonical(Problem(0, matrix).A, matrix.toarray())
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [DENSE.copy(), sparse.csc_array(DENSE), sparse.csc_matrix(DENSE), sparse.csr_array(DENSE)],
+)
 def test_inputs_are_neither_changed_nor_shared(matrix):
     upper = np.array([1e20, 5, 1e30])
     problem = Problem(upper[1] * np.ones(3), matrix, col_upper=upper, row_lower=-1e20)

@@ -1,0 +1,109 @@
+"""Makes canonical sparse matrices: float64, sorted int32 indices, no duplicates, no zeros."""
+
+from __future__ import annotations
+
+import copy
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+MAX_INDEX = 2**31 - 1
+
+
+def canonical_copy(name: str, matrix: Any) -> csc_array[np.float64]:
+    """Copy any two-dimensional real SciPy matrix, without trusting its indices."""
+    from scipy.sparse import csc_array
+
+    result: csc_array[np.float64]
+    # SciPy's own checks and conversions take longer than solving a small problem.
+    if matrix.format == "csc" and _is_tidy(matrix, *matrix.shape):
+        result = copy.copy(matrix) if type(matrix) is csc_array else csc_array(matrix)
+        result.indptr, result.indices = matrix.indptr.copy(), matrix.indices.copy()
+        result.data = matrix.data.copy()
+        result.has_canonical_format = True
+        return result
+    if matrix.format == "csr" and _is_tidy(matrix, *matrix.shape[::-1]):
+        converted = matrix.tocsc()
+        return converted if type(converted) is csc_array else csc_array(converted)
+    try:
+        verified = _verified_copy(matrix)
+    except (ValueError, TypeError, IndexError, OverflowError) as error:
+        raise ValueError(f"{name} is a corrupt sparse matrix: {error}") from error
+    result = csc_array(verified)
+    result.sum_duplicates()
+    result.eliminate_zeros()
+    if result.nnz > MAX_INDEX:
+        raise ValueError(f"{name} has {result.nnz} nonzeros; the most is {MAX_INDEX}")
+    result.indices = result.indices.astype(np.int32, copy=False)
+    result.indptr = result.indptr.astype(np.int32, copy=False)
+    return result
+
+
+def compress(dense: NDArray[np.float64]) -> csc_array[np.float64]:
+    """Several times faster than SciPy's conversion, which goes through coordinates."""
+    from scipy.sparse import csc_array
+
+    stored = dense != 0
+    starts = np.concatenate([[0], np.cumsum(stored.sum(axis=0))])
+    if starts[-1] > MAX_INDEX:
+        raise ValueError(f"A has {starts[-1]} nonzeros; the most is {MAX_INDEX}")
+    rows = np.broadcast_to(np.arange(len(dense), dtype=np.int32), dense.T.shape)[stored.T]
+    return csc_array((dense.T[stored.T], rows, starts.astype(np.int32)), shape=dense.shape)
+
+
+def _is_tidy(matrix: Any, length: int, lines: int) -> bool:
+    """Whether a compressed matrix, of `lines` lines of that length, is valid and canonical."""
+    starts, indices, data = matrix.indptr, matrix.indices, matrix.data
+    if not type(starts) is type(indices) is type(data) is np.ndarray:
+        return False
+    if not (starts.dtype == indices.dtype == np.int32 and data.dtype == np.float64):
+        return False
+    if (
+        starts.shape != (lines + 1,)
+        or starts[0]
+        or not indices.shape == data.shape == (starts[-1],)
+    ):
+        return False
+    # Seen as unsigned, a negative index is a huge one.
+    if np.count_nonzero(starts[1:] < starts[:-1]) or np.count_nonzero(
+        indices.view(np.uint32) >= length
+    ):
+        return False
+    disordered = np.empty(len(indices) + 1, dtype=bool)
+    np.less_equal(indices[1:], indices[:-1], out=disordered[1:-1])
+    disordered[starts] = False
+    return not np.count_nonzero(disordered) and not np.count_nonzero(data == 0)
+
+
+def _verified_copy(matrix: Any) -> Any:
+    """Copy to float64, so that duplicates add without overflow, and verify the indices.
+
+    SciPy's conversions trust the indices, and write out of bounds if they are wrong.
+    """
+    from scipy import sparse
+
+    if matrix.format == "lil":
+        if len(matrix.rows) != matrix.shape[0] or any(
+            len(cols) != len(values) for cols, values in zip(matrix.rows, matrix.data, strict=True)
+        ):
+            raise ValueError("its lists of indices and values differ in length")
+        matrix = matrix.tocsr()
+    elif matrix.format == "dok":
+        matrix = matrix.tocoo()
+    data = np.array(matrix.data, dtype=np.float64)
+    if matrix.format == "dia":
+        return sparse.dia_array((data, matrix.offsets), shape=matrix.shape, copy=True)
+    if matrix.format == "coo":
+        return sparse.coo_array((data, (matrix.row, matrix.col)), shape=matrix.shape)
+    starts, indices = np.array(matrix.indptr), np.array(matrix.indices)
+    if starts.dtype.kind not in "iu" or indices.dtype.kind not in "iu":
+        raise ValueError("its indices are not integers")
+    if np.any(starts[1:] < starts[:-1]):
+        raise ValueError("indptr decreases")
+    twin = getattr(sparse, f"{matrix.format}_array")((data, indices, starts), shape=matrix.shape)
+    twin.check_format(full_check=True)
+    return twin
