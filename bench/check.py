@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,7 +30,7 @@ def primal_error(problem: Problem, x: Vector) -> float:
     """The largest violation of a row or a bound, relative to 1 + the size of its terms."""
     if not np.isfinite(x).all():
         return np.inf
-    activity, size = problem.A @ x, abs(problem.A) @ abs(x)
+    activity, size = _product(problem.A, x)
     rows = np.maximum(problem.row_lower - activity, activity - problem.row_upper) / (1 + size)
     cols = np.maximum(problem.col_lower - x, x - problem.col_upper) / (1 + abs(x))
     return float(max(rows.max(initial=0), cols.max(initial=0)))
@@ -37,8 +39,8 @@ def primal_error(problem: Problem, x: Vector) -> float:
 def dual_error(problem: Problem, x: Vector, row_duals: Vector, reduced_costs: Vector) -> float:
     """The largest of the relative dual residual, multiplier of an absent bound, and gap."""
     sense = -1 if problem.maximize else 1
-    size = 1 + abs(problem.c) + abs(problem.A).T @ abs(row_duals)
-    residual = abs(problem.c - problem.A.T @ row_duals - reduced_costs)
+    priced, terms = _product(problem.A.T, row_duals)
+    residual, size = abs(problem.c - priced - reduced_costs), 1 + abs(problem.c) + terms
     row_terms, row_leaks = _least(sense * row_duals, problem.row_lower, problem.row_upper)
     col_terms, col_leaks = _least(sense * reduced_costs, problem.col_lower, problem.col_upper)
     value = objective(problem, x)
@@ -61,9 +63,10 @@ def proves_infeasible(problem: Problem, ray: Vector | None) -> bool:
         crossed_rows = problem.row_lower > problem.row_upper
         return bool(crossed_rows.any() or (problem.col_lower > problem.col_upper).any())
     row_terms, row_leaks = _least(ray, problem.row_lower, problem.row_upper)
-    col_terms, col_leaks = _least(-(problem.A.T @ ray), problem.col_lower, problem.col_upper)
+    priced, sizes = _product(problem.A.T, ray)
+    col_terms, col_leaks = _least(-priced, problem.col_lower, problem.col_upper)
     terms = np.concatenate([row_terms, col_terms])
-    return not row_leaks.any() and _outweighs(terms, col_leaks, abs(problem.A).T @ abs(ray))
+    return not row_leaks.any() and _outweighs(terms, col_leaks, sizes)
 
 
 def proves_unbounded(problem: Problem, ray: Vector | None) -> bool:
@@ -71,8 +74,8 @@ def proves_unbounded(problem: Problem, ray: Vector | None) -> bool:
     if ray is None or _blocked(ray, problem.col_lower, problem.col_upper).any():
         return False
     gains = (1 if problem.maximize else -1) * problem.c * ray
-    leaks = _blocked(problem.A @ ray, problem.row_lower, problem.row_upper)
-    return _outweighs(gains, leaks, abs(problem.A) @ abs(ray))
+    change, sizes = _product(problem.A, ray)
+    return _outweighs(gains, _blocked(change, problem.row_lower, problem.row_upper), sizes)
 
 
 def is_proved(problem: Problem, result: Result) -> bool:
@@ -82,6 +85,11 @@ def is_proved(problem: Problem, result: Result) -> bool:
     if result.status == "unbounded":
         return proves_unbounded(problem, result.primal_ray)
     return result.status == "optimal" and worst_error(problem, result) <= TOLERANCE
+
+
+def _product(matrix: Any, vector: Vector) -> tuple[Vector, Vector]:
+    """The product, and the size of each entry's terms."""
+    return matrix @ vector, abs(matrix) @ abs(vector)
 
 
 def _least(weights: Vector, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:

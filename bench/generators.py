@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -18,15 +20,16 @@ def staircase(variables: int, seed: int = 0) -> Problem:
     periods = max(2, variables // (2 * _PRODUCTS))
     size = periods * _PRODUCTS
     shape = (_MACHINES, _PRODUCTS)
-    usage = sparse.csr_array(rng.uniform(0.5, 2, shape) * (rng.random(shape) < 0.3))
+    usage = rng.uniform(0.5, 2, shape) * (rng.random(shape) < 0.3)
     demand = rng.uniform(5, 15, (periods, _PRODUCTS))
     # Making each period's demand in that period is feasible, with little to spare.
-    capacity = ((usage @ demand.T).T * rng.uniform(1.05, 1.4, (periods, _MACHINES))).ravel()
+    capacity = (demand @ usage.T * rng.uniform(1.05, 1.4, (periods, _MACHINES))).ravel()
     carry = sparse.eye(size, k=-_PRODUCTS) - sparse.eye(size)
-    machines = sparse.kron(sparse.eye(periods), usage, format="csr")
+    machines = sparse.kron(sparse.eye(periods), sparse.csr_array(usage), format="csr")
+    blocks: list[list[Any]] = [[sparse.eye(size), carry], [machines, None]]
     return Problem(
         np.concatenate([rng.uniform(5, 15, size), rng.uniform(0.2, 1, size)]),
-        sparse.bmat([[sparse.eye(size), carry], [machines, None]]),
+        sparse.bmat(blocks),
         row_lower=np.concatenate([demand.ravel(), np.full(capacity.size, -np.inf)]),
         row_upper=np.concatenate([demand.ravel(), capacity]),
         col_upper=np.concatenate([np.full(size, np.inf), rng.uniform(20, 60, size)]),
@@ -72,7 +75,7 @@ def small(seed: int) -> Problem:
         matrix[0] = matrix[1] * rng.integers(-2, 3) + matrix[2] * rng.integers(0, 2)
     if cols > 1 and rng.random() < 0.3:
         matrix[:, 0] = matrix[:, 1] * rng.integers(-2, 3)
-    point = rng.integers(-3, 4, cols)
+    point = rng.integers(-3, 4, cols).astype(float)
     miss = rng.integers(-4, 5, rows) if rng.random() < 0.4 else 0
     row_lower, row_upper = _bounds_around(rng, matrix @ point + miss)
     col_lower, col_upper = _bounds_around(rng, point)

@@ -73,7 +73,7 @@ def _work(sender: Connection, entry: Entry, problem: Problem, limit: float, repe
             answer = call()
             seconds = time.perf_counter() - start
             if best is None:
-                best = Timing(answer, seconds, before and _resident("VmHWM") - before)
+                best = Timing(answer, seconds, before and _megabytes("VmHWM") - before)
                 sender.send(best)
             best.seconds = min(best.seconds, seconds)
             if (total := total + seconds) > _REPEAT_SECONDS:
@@ -88,7 +88,8 @@ def _limit_memory() -> None:
     if sys.platform == "linux":
         import resource
 
-        most = int(_MEMORY_SHARE * os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+        physical = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        most = int(_MEMORY_SHARE * physical + _megabytes("VmData") * 2**20)
         with suppress(ValueError):
             resource.setrlimit(resource.RLIMIT_DATA, (most, most))
 
@@ -102,9 +103,9 @@ def _reset_peak_memory() -> float | None:
         Path("/proc/self/clear_refs").write_text("5")
     except (AttributeError, OSError):
         return None
-    return _resident("VmRSS")
+    return _megabytes("VmRSS")
 
 
-def _resident(field: str) -> float:
+def _megabytes(field: str) -> float:
     (kilobytes,) = re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())
     return int(kilobytes) / 1024

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from powerlp import _arrays, _bridge, _log, _native
-from powerlp._linprog_input import Arrays
+from powerlp._linprog_input import NONNEGATIVE, Arrays
 from powerlp._options import Options, as_count, as_fraction
 from powerlp._problem import MatrixLike, as_flag
 from powerlp._result import Result, Status
@@ -38,6 +38,8 @@ _TOLERANCES = (
 )
 _OWN_OPTIONS = frozenset(Options.__init__.__kwdefaults__ or ()) - {"method", "x0", "callback"}
 _DEFAULT_TOLERANCE = 1e-8
+# SciPy's stubs leave out the keyword arguments.
+_record: Callable[..., OptimizeResult] = OptimizeResult
 
 
 def linprog(
@@ -46,7 +48,7 @@ def linprog(
     b_ub: ArrayLike | None = None,
     A_eq: MatrixLike | None = None,
     b_eq: ArrayLike | None = None,
-    bounds: Any = (0, None),
+    bounds: Any = NONNEGATIVE,
     method: str = "hybrid",
     callback: Callable[[OptimizeResult], object] | None = None,
     options: Mapping[str, Any] | None = None,
@@ -153,9 +155,7 @@ def _watcher(
         slack, con = arrays.residuals(x)
         progress = {"nit": iteration.index, "phase": 1, "status": 0, "success": False}
         return callback(
-            OptimizeResult(
-                x=x, fun=iteration.objective, slack=slack, con=con, message="", **progress
-            )
+            _record(x=x, fun=iteration.objective, slack=slack, con=con, message="", **progress)
         )
 
     return watch
@@ -171,7 +171,7 @@ def _to_scipy(result: Result, arrays: Arrays) -> OptimizeResult:
         at_lower = np.maximum(costs, 0.0)
         marginals = (duals[:split], duals[split:], at_lower, costs - at_lower)
     status, message = _OUTCOMES[result.status]
-    return OptimizeResult(
+    return _record(
         x=x,
         fun=result.objective,
         slack=residuals[0],
@@ -180,10 +180,10 @@ def _to_scipy(result: Result, arrays: Arrays) -> OptimizeResult:
         status=status,
         message=message,
         nit=result.iterations,
-        ineqlin=OptimizeResult(residual=residuals[0], marginals=marginals[0]),
-        eqlin=OptimizeResult(residual=residuals[1], marginals=marginals[1]),
-        lower=OptimizeResult(residual=residuals[2], marginals=marginals[2]),
-        upper=OptimizeResult(residual=residuals[3], marginals=marginals[3]),
+        ineqlin=_record(residual=residuals[0], marginals=marginals[0]),
+        eqlin=_record(residual=residuals[1], marginals=marginals[1]),
+        lower=_record(residual=residuals[2], marginals=marginals[2]),
+        upper=_record(residual=residuals[3], marginals=marginals[3]),
         crossover_nit=0,
         mip_node_count=0,
         mip_dual_bound=0.0,

@@ -15,6 +15,8 @@ from powerlp._problem import Problem
 if TYPE_CHECKING:
     from powerlp import _core_baseline as native
 
+NONNEGATIVE = (0, None)
+
 
 class Arrays:
     """The arguments with their shapes checked.
@@ -109,13 +111,16 @@ def _block(name: str, value: Any, side_name: str, side: Any, cols: int) -> tuple
 
 def _bounds(bounds: Any, cols: int) -> tuple[Vector, Vector]:
     lower, upper = np.zeros(cols), np.empty(cols)
-    pairs = _pairs((0, None) if bounds is None else bounds)
+    upper.fill(inf)
+    if bounds is None or bounds is NONNEGATIVE:
+        return lower, upper
+    pairs = _pairs(bounds)
     if pairs.shape == (cols, 2):
         low, high = pairs[:, 0], pairs[:, 1]
     elif pairs.shape in ((2,), (1, 2), (2, 1)):
-        low, high = pairs.flat
+        low, high = pairs.reshape(2, 1)
     elif pairs.size == 0:
-        low, high = lower, np.full(cols, inf)
+        return lower, upper
     else:
         raise ValueError(
             f"bounds must be one (min, max) pair or {cols} of them, but has shape {pairs.shape}"

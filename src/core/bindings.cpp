@@ -5,16 +5,12 @@
 #include <exception>
 
 #include "core/cpu_features.h"
+#include "core/linalg_bindings.h"
 #include "core/model_input.h"
+#include "core/presolve_bindings.h"
 #include "core/python_hooks.h"
 #include "driver/solver.h"
 #include "method/ratio_test.h"
-#if __has_include("core/linalg_bindings.h")
-#include "core/linalg_bindings.h"
-#endif
-#if __has_include("core/presolve_bindings.h")
-#include "core/presolve_bindings.h"
-#endif
 
 namespace py = pybind11;
 
@@ -212,12 +208,8 @@ void bind_core(py::module_& module) {
   bind_result(module);
   bind_solver(module);
   bind_ratio_tests(module);
-#if __has_include("core/linalg_bindings.h")
   bind_linalg(module);
-#endif
-#if __has_include("core/presolve_bindings.h")
   bind_presolve(module);
-#endif
 }
 
 }  // namespace powerlp

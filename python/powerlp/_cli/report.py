@@ -34,7 +34,7 @@ def details(problem: Problem, result: Result, *, center: bool) -> str:
         ]
         return _table(f"No point meets these {counted(len(lines), 'bound')} together:", (), lines)
     if (ray := result.primal_ray) is not None:
-        changes = [(cols[col], ray[col]) for col in np.flatnonzero(ray)]
+        changes = [(cols[col], ray[col]) for col in np.flatnonzero(ray).tolist()]
         title = "The objective improves without end in this direction:"
         return _table(title, ("column", "change"), changes)
     if result.x is None or result.status != "optimal":
@@ -60,12 +60,13 @@ def conflict(problem: Problem, result: Result) -> list[Bound]:
     if (ray := result.dual_ray) is None:
         uses = [(lower > upper, lower > upper) for _, _, lower, upper in groups]
     else:
-        pressure, noise = problem.A.T @ ray, _CANCELLED * (abs(problem.A).T @ abs(ray))
+        pressure = np.asarray(ray @ problem.A)
+        noise = _CANCELLED * np.asarray(abs(ray) @ abs(problem.A))
         uses = [(ray > 0, ray < 0), (pressure < -noise, pressure > noise)]
     return [
         Bound(kind, names[index], side, float(values[index]))
         for (kind, names, lower, upper), (low, high) in zip(groups, uses, strict=True)
-        for index in np.flatnonzero(low | high)
+        for index in np.flatnonzero(low | high).tolist()
         for side, used, values in (("lower", low, lower), ("upper", high, upper))
         if used[index] and np.isfinite(values[index])
     ]
@@ -74,11 +75,12 @@ def conflict(problem: Problem, result: Result) -> list[Bound]:
 def _centers(problem: Problem, result: Result, x: Vector, partition: Partition) -> str:
     assert result.reduced_costs is not None and result.row_duals is not None
     rows, cols = _labels(problem)
+    activity = np.asarray(problem.A @ x)
     text = f"Primal:     {_face(result.primal_unique, result.primal_centered, 'analytic')}\n"
     text += f"Dual:       {_face(result.dual_unique, result.dual_centered, 'power')}\n"
     for header, names, values, duals, sides in (
         (("column", "value", "reduced cost"), cols, x, result.reduced_costs, partition.cols),
-        (("row", "activity", "dual"), rows, problem.A @ x, result.row_duals, partition.rows),
+        (("row", "activity", "dual"), rows, activity, result.row_duals, partition.rows),
     ):
         lines = list(zip(names, values, duals, (_SIDES[side] for side in sides), strict=True))
         text += _table("", (*header, "bound in every optimum"), lines)

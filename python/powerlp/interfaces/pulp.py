@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from powerlp import Problem, Result, Status, solve
 from powerlp.interfaces import _common
 
@@ -119,6 +121,6 @@ def _assign_values(
         return
     for variable, value, cost in zip(variables, x.tolist(), costs.tolist(), strict=True):
         variable.varValue, variable.dj = value, cost
-    activities = (problem.A @ x).tolist()
+    activities = np.asarray(problem.A @ x).tolist()
     for constraint, activity, dual in zip(constraints, activities, duals.tolist(), strict=True):
         constraint.pi, constraint.slack = dual, -constraint.constant - activity

@@ -119,7 +119,8 @@ class _PowerLP(SolverBase):
         if config.load_solutions:
             if result.x is None:
                 raise util.NoFeasibleSolutionError()
-            getattr(loader, "load_solution", loader.load_vars)()
+            load: Any = getattr(loader, "load_solution", loader.load_vars)
+            load()
         results.timing_info.start_timestamp = started
         results.timing_info.wall_time = (datetime.now(timezone.utc) - started).total_seconds()
         results.timing_info.timer = timer

@@ -1,0 +1,83 @@
+"""Runs the examples of the README, the manual, the docstrings and examples/.
+
+The blocks of one page share their variables. A `python` block must run; one with >>> prompts must
+also print what it shows.
+"""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import runpy
+import shutil
+from pathlib import Path
+
+import pytest
+
+import powerlp
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(?:python|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+EXTRAS = re.compile(r"(?:import|from) (cvxpy|pulp|pyomo|linopy)\b")
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+MODULES = [
+    module.name
+    for module in pkgutil.walk_packages(powerlp.__path__, "powerlp.")
+    if not re.search(r"\._core_|\.interfaces\.", module.name)
+]
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(text_of(page))], ids=lambda page: page.name
+)
+def test_examples_of_a_page(page):
+    text, variables = text_of(page), {"__name__": "example"}
+    for block in BLOCK.finditer(text):
+        code, line = block[1], text.count("\n", 0, block.start(1))
+        for library in EXTRAS.findall(code):
+            pytest.importorskip(library)
+        if code.startswith(">>>"):
+            example = doctest.DocTestParser().get_doctest(
+                code, variables, page.name, page.name, line
+            )
+            assert (
+                not doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False).failed
+            )
+            variables = example.globs
+        else:
+            exec(compile("\n" * line + code, str(page), "exec"), variables)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", BLOCK.sub("", text_of(page)))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_docstring_examples():
+    modules = [powerlp, *map(importlib.import_module, MODULES)]
+    outcomes = [doctest.testmod(module, optionflags=FLAGS) for module in modules]
+    assert sum(outcome.attempted for outcome in outcomes) > 0
+    assert sum(outcome.failed for outcome in outcomes) == 0
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "examples").glob("*.*")), ids=lambda path: path.name
+)
+def test_example_files(path, capsys):
+    if path.suffix == ".py":
+        runpy.run_path(str(path), run_name="__main__")
+        assert capsys.readouterr().out
+    else:
+        assert powerlp.solve(powerlp.read(path)).status == "optimal"
