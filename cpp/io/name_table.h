@@ -1,5 +1,5 @@
-// Numbers names in order of arrival. Open addressing, because looking up names is most of a
-// reader's work and a node per name would cost an allocation and a cache miss each.
+// Numbers names in order of arrival. Looking up names is most of a reader's work, and cache misses
+// are most of that, so the table uses open addressing and keeps short names in its slots.
 #pragma once
 
 #include <functional>
@@ -15,15 +15,15 @@ class NameTable {
  public:
   static constexpr Index kAbsent = -1;
 
-  Index find(std::string_view name) const { return slots_[place(name, hash(name))].index; }
+  Index find(std::string_view name) const { return slots_[place(name, slot_for(name))].index; }
   bool has(std::string_view name) const { return find(name) != kAbsent; }
 
   // The name's number, and whether it is new. The table keeps the view, not a copy.
   std::pair<Index, bool> insert(std::string_view name) {
-    const std::uint32_t code = hash(name);
-    Slot& slot = slots_[place(name, code)];
+    const Slot wanted = slot_for(name);
+    Slot& slot = slots_[place(name, wanted)];
     if (slot.index != kAbsent) return {slot.index, false};
-    slot = {code, length(names_)};
+    slot = {wanted.key, wanted.size, length(names_)};
     names_.push_back(name);
     if (2 * names_.size() > slots_.size()) grow();
     return {length(names_) - 1, true};
@@ -32,28 +32,47 @@ class NameTable {
   const std::vector<std::string_view>& names() const { return names_; }
 
  private:
+  static constexpr std::uint32_t kShort = sizeof(std::uint64_t);
+
   struct Slot {
-    std::uint32_t code = 0;
+    std::uint64_t key = 0;   // the bytes of a short name, or the hash of a long one
+    std::uint32_t size = 0;  // of a short name, or kShort + 1
     Index index = kAbsent;
   };
 
-  static std::uint32_t hash(std::string_view name) {
-    return static_cast<std::uint32_t>(std::hash<std::string_view>{}(name));
+  static Slot slot_for(std::string_view name) {
+    if (name.size() > kShort) return {std::hash<std::string_view>{}(name), kShort + 1, kAbsent};
+    std::uint64_t key = 0;
+    for (const char c : name) key = key * 256 + static_cast<unsigned char>(c);
+    return {key, static_cast<std::uint32_t>(name.size()), kAbsent};
+  }
+
+  // Names differ in few bits, which two rounds of multiplying and folding spread over all.
+  static std::size_t scatter(std::uint64_t key) {
+    constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
+    for (int round = 0; round < 2; ++round) key = (key ^ (key >> 32U)) * kGoldenRatio;
+    return static_cast<std::size_t>(key >> 32U);
   }
 
   // The slot that holds the name, or the empty one where it belongs.
-  std::size_t place(std::string_view name, std::uint32_t code) const {
+  std::size_t place(std::string_view name, const Slot& wanted) const {
     const std::size_t mask = slots_.size() - 1;
-    for (std::size_t at = code & mask;; at = (at + 1) & mask) {
+    for (std::size_t at = scatter(wanted.key) & mask;; at = (at + 1) & mask) {
       const Slot& slot = slots_[at];
-      if (slot.index == kAbsent || (slot.code == code && names_[slot.index] == name)) return at;
+      if (slot.index == kAbsent) return at;
+      if (slot.key != wanted.key || slot.size != wanted.size) continue;
+      if (slot.size <= kShort || names_[slot.index] == name) return at;
     }
   }
 
   void grow() {
     const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(2 * slots_.size()));
+    const std::size_t mask = slots_.size() - 1;
     for (const Slot& slot : old) {
-      if (slot.index != kAbsent) slots_[place(names_[slot.index], slot.code)] = slot;
+      if (slot.index == kAbsent) continue;
+      std::size_t at = scatter(slot.key) & mask;
+      while (slots_[at].index != kAbsent) at = (at + 1) & mask;
+      slots_[at] = slot;
     }
   }
 

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import json
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -32,10 +33,20 @@ def apply_notes(
     if not notes:
         return problem
     restorer = _Restorer(problem)
-    stale = [line for line, text in notes if not restorer.apply(text)]
+    contents = _decoded([text for _, text in notes])
+    stale = [n[0] for n, parts in zip(notes, contents, strict=True) if not restorer.apply(parts)]
     if stale:
         warnings.append((stale[0], f"{len(stale)} of powerlp's notes no longer fit the model"))
     return restorer.finish()
+
+
+def _decoded(texts: list[str]) -> list[object]:
+    """None for a text that is not JSON. One call for all is much faster than one for each."""
+    with suppress(ValueError, RecursionError):
+        contents: list[object] = json.loads(f"[{','.join(texts)}]")
+        if len(contents) == len(texts):
+            return contents
+    return [None] if len(texts) == 1 else [_decoded([text])[0] for text in texts]
 
 
 class _Names:
@@ -61,11 +72,7 @@ class _Restorer:
         self._cols = _Names(list(col_labels(problem.col_names, cols)))
         self._kept = np.ones(rows, dtype=bool)
 
-    def apply(self, text: str) -> bool:
-        try:
-            parts = json.loads(text)
-        except (ValueError, RecursionError):
-            return False
+    def apply(self, parts: object) -> bool:
         place = self._rows.place
         match parts:
             case ["row", str(name), str(original)]:

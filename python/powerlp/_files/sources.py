@@ -11,6 +11,8 @@ from importlib import import_module
 from itertools import chain
 from typing import IO, Any
 
+import numpy as np
+
 from powerlp._files.errors import ReadError
 from powerlp._files.paths import PathOrFile
 
@@ -106,7 +108,7 @@ class Loader:
                     raise ReadError(self.name, line, cause)
                 if ends:
                     run = len(part) - 1 - max(part.rfind(b"\n"), part.rfind(b"\r"))
-                    line += part.count(end_mark)
+                    line += int(np.count_nonzero(np.frombuffer(part, np.uint8) == ord(end_mark)))
             yield piece
 
 
