@@ -1,6 +1,7 @@
 // Sets of nodes, 64 to a word.
 #pragma once
 
+#include <bitset>
 #include <cstdint>
 
 #include "base/types.h"
@@ -16,6 +17,10 @@ inline constexpr Index kWordBits = 64;
 
 inline Index word_of(Index node) { return node >> 6; }
 inline Word bit_of(Index node) { return Word{1} << (node & (kWordBits - 1)); }
+
+inline Index count_bits(Word word) {
+  return static_cast<Index>(std::bitset<kWordBits>(word).count());
+}
 
 // `word` must not be zero.
 inline Index lowest_bit(Word word) {

@@ -1,12 +1,13 @@
-// Elimination on a quotient graph, with the degree bounds of Amestoy, Davis and Duff and the mean
-// fill score of Rothberg and Eisenstat. An eliminated node becomes an element, which stands for
-// the clique of the variables in its list. Variables with equal lists are merged into one.
+// A large graph starts as a quotient graph, with the degree bounds of Amestoy, Davis and Duff. An
+// eliminated node becomes an element, which stands for the clique of the variables in its list,
+// and variables with equal lists are merged. Once few nodes are left, a BitGraph takes over.
 #include "linalg/minimum_fill.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include "linalg/bit_graph.h"
 #include "linalg/memory.h"
 #include "linalg/tuning.h"
 
@@ -15,46 +16,30 @@ namespace {
 
 constexpr Index kNone = -1;
 
-// Variables by score, the latest first among equals.
-class BucketQueue {
- public:
-  // Links below `size` are variables; the others head the circular list of a bucket.
-  BucketQueue(Index size, Index buckets) : size_(size), lowest_(size), links_(size + buckets) {
-    for (Index link = 0; link < length(links_); ++link) links_[link] = {link, link};
+// What BitGraph needs to know of the nodes that are left, which it numbers from zero.
+struct Remainder {
+  explicit Remainder(Index size) : local(size, kNone) {}
+
+  void add(Index node, Index node_stage) {
+    local[node] = length(nodes);
+    nodes.push_back(node);
+    stage.push_back(node_stage);
   }
 
-  void insert(Index node, Index bucket) {
-    const Index head = std::min(size_ + bucket, length(links_) - 1);
-    links_[node] = {head, links_[head].next};
-    links_[links_[head].next].previous = node;
-    links_[head].next = node;
-    lowest_ = std::min(lowest_, head);
+  void append_order(BitGraph& graph, IndexVector& order) const {
+    for (const Index place : graph.eliminate_all()) order.push_back(nodes[place]);
   }
 
-  void remove(Index node) {
-    const Link link = links_[node];
-    links_[link.previous].next = link.next;
-    links_[link.next].previous = link.previous;
-    links_[node] = {node, node};
-  }
-
-  Index pop() {
-    while (lowest_ < length(links_) && links_[lowest_].next == lowest_) ++lowest_;
-    if (lowest_ == length(links_)) return kNone;
-    const Index node = links_[lowest_].next;
-    remove(node);
-    return node;
-  }
-
- private:
-  struct Link {
-    Index previous;
-    Index next;
-  };
-  Index size_;
-  Index lowest_;
-  std::vector<Link> links_;
+  IndexVector nodes;
+  IndexVector stage;
+  IndexVector local;
 };
+
+// A matrix of bits pays once clearing it costs less than the lists have cost so far.
+bool suits_bits(Count nodes, Count steps) {
+  if (nodes <= kAlwaysBits) return true;
+  return nodes <= kMostBits && nodes * nodes / kWordBits <= steps;
+}
 
 class QuotientGraph {
  public:
@@ -74,12 +59,10 @@ class QuotientGraph {
     // The variables merged into this one, as a circular list.
     Index next_member = kNone;
     Index next_in_bin = kNone;
-    Index stage = 0;
-    Index bucket = 0;
   };
 
-  void enqueue(Index variable, Index clique);
-  Index choose_pivot();
+  template <typename Visit>
+  void for_each_member(Index variable, Visit visit) const;
   void emit(Index variable);
   void form_element(Index pivot);
   void measure_elements();
@@ -87,6 +70,7 @@ class QuotientGraph {
   void merge_twins();
   void merge_twins_of(Index variable);
   void close_element(Index pivot);
+  void finish_with_bits();
 
   Pacer& pacer_;
   std::vector<Node> nodes_;
@@ -97,11 +81,12 @@ class QuotientGraph {
   std::vector<Count> outside_;
   Count stamp_ = 1;
   IndexVector bins_;
-  BucketQueue queue_;
+  PivotQueue queue_;
   IndexVector clique_;
   Index clique_size_ = 0;
   Index remaining_ = 0;
-  Index stage_ = 0;
+  Count steps_ = 0;
+  IndexVector elements_;
   IndexVector order_;
 };
 
@@ -111,7 +96,7 @@ QuotientGraph::QuotientGraph(const Graph& graph, const IndexVector& left_out,
       nodes_(graph.size()),
       weight_(graph.size(), 1),
       outside_(graph.size(), 1),
-      queue_(graph.size(), 2 * graph.size() + 1),
+      queue_(stage),
       clique_(graph.size() + 1),
       remaining_(graph.size() - length(left_out)) {
   const Count room = graph.entries() + graph.entries() / 4 + 4 * Count{graph.size()};
@@ -129,47 +114,18 @@ QuotientGraph::QuotientGraph(const Graph& graph, const IndexVector& left_out,
     node.begin = graph.start[variable];
     node.size = node.degree = graph.degree(variable);
     node.next_member = variable;
-    if (!stage.empty()) node.stage = stage[variable];
     if (!left_out.empty()) {
       const Index* list = lists_.data() + node.begin;
       node.degree = 0;
       for (Index k = 0; k < node.size; ++k) node.degree += weight_[list[k]];
     }
-    enqueue(variable, 0);
+    queue_.insert(variable, 1, node.degree, 0);
     pacer_.advance(node.size);
   }
 }
 
-// `clique` of the variable's neighbours are known to be joined already.
-void QuotientGraph::enqueue(Index variable, Index clique) {
-  const auto degree = static_cast<float>(nodes_[variable].degree);
-  const auto joined = static_cast<float>(clique);
-  const auto weight = static_cast<float>(weight_[variable]);
-  const float fill = (degree - joined) * (degree + joined - 1);
-  const float score = std::sqrt(std::max(fill, 0.0F) / std::sqrt(weight));
-  Node& node = nodes_[variable];
-  node.bucket = static_cast<Index>(2 * score);
-  if (node.stage <= stage_) queue_.insert(variable, node.bucket);
-}
-
-Index QuotientGraph::choose_pivot() {
-  while (true) {
-    const Index pivot = queue_.pop();
-    if (pivot != kNone) return pivot;
-    ++stage_;
-    for (Index variable = 0; variable < length(nodes_); ++variable) {
-      const Node& node = nodes_[variable];
-      if (weight_[variable] != 0 && node.stage == stage_) queue_.insert(variable, node.bucket);
-    }
-  }
-}
-
 void QuotientGraph::emit(Index variable) {
-  Index member = variable;
-  do {
-    order_.push_back(member);
-    member = nodes_[member].next_member;
-  } while (member != variable);
+  for_each_member(variable, [&](Index node) { order_.push_back(node); });
   remaining_ -= std::abs(weight_[variable]);
   weight_[variable] = 0;
 }
@@ -245,6 +201,7 @@ void QuotientGraph::prune_variable(Index variable, Index pivot) {
     size -= alive;
   }
   pacer_.advance(old_size);
+  steps_ += old_size + old_elements;
   if (size == 0) {
     emit(variable);
     return;
@@ -267,7 +224,7 @@ void QuotientGraph::merge_twins_of(Index variable) {
     Node& twin = nodes_[other];
     pacer_.advance(1);
     if (twin.hash != node.hash || twin.size != node.size || weight_[other] == 0) continue;
-    if (twin.stage != node.stage) continue;
+    if (queue_.stage(other) != queue_.stage(variable)) continue;
     if (!std::exchange(marked, true)) {
       ++stamp_;
       for (Index k = 0; k < node.size; ++k) outside_[list[k]] = stamp_;
@@ -305,7 +262,7 @@ void QuotientGraph::close_element(Index pivot) {
     const Index variable = clique_[place];
     Index& degree = nodes_[variable].degree;
     degree = std::min(degree, remaining_ - total) + total - weight_[variable];
-    enqueue(variable, total - weight_[variable]);
+    queue_.insert(variable, weight_[variable], degree, total - weight_[variable]);
   }
   Node& element = nodes_[pivot];
   if (size > element.size) {
@@ -316,12 +273,53 @@ void QuotientGraph::close_element(Index pivot) {
   element.size = size;
   element.degree = total;
   outside_[pivot] = 1;
+  elements_.push_back(pivot);
+}
+
+// Calls visit(node) for each node that a variable stands for, if it is still there.
+template <typename Visit>
+void QuotientGraph::for_each_member(Index variable, Visit visit) const {
+  if (weight_[variable] == 0) return;
+  Index member = variable;
+  do {
+    visit(member);
+    member = nodes_[member].next_member;
+  } while (member != variable);
+}
+
+void QuotientGraph::finish_with_bits() {
+  Remainder rest(length(nodes_));
+  for (Index variable = 0; variable < length(nodes_); ++variable) {
+    for_each_member(variable, [&](Index node) { rest.add(node, queue_.stage(node)); });
+  }
+  BitGraph graph(rest.stage, pacer_);
+  IndexVector members;
+  const auto list_members = [&](Index node, Index from) {
+    members.clear();
+    for (Index k = from; k < nodes_[node].size; ++k) {
+      for_each_member(lists_[nodes_[node].begin + k],
+                      [&](Index member) { members.push_back(rest.local[member]); });
+    }
+  };
+  for (const Index element : elements_) {
+    if (outside_[element] == 0) continue;
+    list_members(element, 0);
+    graph.add_clique(members);
+  }
+  for (const Index variable : rest.nodes) {
+    if (weight_[variable] == 0) continue;
+    list_members(variable, nodes_[variable].elements);
+    for_each_member(variable, [&](Index node) {
+      for (const Index other : members) graph.add_edge(rest.local[node], other);
+    });
+  }
+  rest.append_order(graph, order_);
 }
 
 IndexVector QuotientGraph::eliminate_all() {
   const Count stride = length(nodes_) + 1;
-  while (remaining_ > 0) {
-    const Index pivot = choose_pivot();
+  while (!suits_bits(remaining_, steps_)) {
+    const Index pivot = queue_.pop();
     emit(pivot);
     form_element(pivot);
     ++stamp_;
@@ -332,7 +330,31 @@ IndexVector QuotientGraph::eliminate_all() {
     close_element(pivot);
     pacer_.advance(kLanes);
   }
+  finish_with_bits();
   return std::move(order_);
+}
+
+IndexVector order_with_bits(const Graph& graph, const IndexVector& left_out,
+                            const IndexVector& stage, Pacer& pacer) {
+  std::vector<char> is_left_out(graph.size(), 0);
+  for (const Index node : left_out) is_left_out[node] = 1;
+  Remainder rest(graph.size());
+  for (Index node = 0; node < graph.size(); ++node) {
+    if (is_left_out[node] == 0) rest.add(node, stage[node]);
+  }
+  BitGraph bits(rest.stage, pacer);
+  for (const Index node : rest.nodes) {
+    const Index from = rest.local[node];
+    for (Count k = graph.start[node]; k < graph.start[node + 1]; ++k) {
+      const Index to = rest.local[graph.neighbor[k]];
+      bits.add_edge(from, to == kNone ? from : to);
+    }
+    pacer.advance(graph.degree(node));
+  }
+  IndexVector order;
+  order.reserve(graph.size());
+  rest.append_order(bits, order);
+  return order;
 }
 
 }  // namespace
@@ -353,7 +375,10 @@ IndexVector nodes_to_postpone(const Graph& graph, Index postponed) {
 
 IndexVector order_by_minimum_fill(const Graph& graph, const IndexVector& last,
                                   const IndexVector& stage, Pacer& pacer) {
-  IndexVector order = QuotientGraph(graph, last, stage, pacer).eliminate_all();
+  const IndexVector stages = stage.empty() ? IndexVector(graph.size(), 0) : stage;
+  IndexVector order = suits_bits(graph.size() - length(last), 2 * graph.entries())
+                          ? order_with_bits(graph, last, stages, pacer)
+                          : QuotientGraph(graph, last, stages, pacer).eliminate_all();
   order.insert(order.end(), last.begin(), last.end());
   return order;
 }

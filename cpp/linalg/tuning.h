@@ -54,6 +54,10 @@ inline constexpr Index kFewKeptColumns = 32;
 inline constexpr double kDenseNodeRoots = 3;
 inline constexpr double kDenseNodeMeans = 6;
 
+// An ordering uses a matrix of bits up to the first number of nodes, and never above the second.
+inline constexpr Index kAlwaysBits = 2000;
+inline constexpr Index kMostBits = 12000;
+
 // Nested dissection stops at this depth or size, and leaves the pieces to minimum fill.
 inline constexpr Index kDissectionLevels = 5;
 inline constexpr Index kSmallestPiece = 200;
