@@ -13,6 +13,9 @@
 namespace powerlp {
 namespace {
 
+// The power method's default alpha, far beyond the proofs and best on real models.
+constexpr double kLongStep = 0.9;
+
 bool same_matrix(const SparseMatrix& a, const SparseMatrix& b) {
   return a.rows == b.rows && a.start == b.start && a.index == b.index && a.value == b.value;
 }
@@ -69,7 +72,7 @@ PowerSettings power_settings(const Options& options, const Plan& plan, const Hoo
     settings.alpha = options.alpha;
     settings.custom = hooks.step;
   }
-  if (plan.auxiliary || (!options.step && !options.alpha)) settings.alpha = 0.9;
+  if (plan.auxiliary || (!options.step && !options.alpha)) settings.alpha = kLongStep;
   return settings;
 }
 

@@ -116,11 +116,27 @@ void PowerMethod::project(Direction& direction, double accuracy) {
   }
 }
 
+// Sets costs_ to c - A'y. Near the end the rounding errors in it would meet the largest weights and
+// send x wandering over the optimal face, so they are taken out.
+void PowerMethod::price() {
+  const SparseMatrix& a = form_.matrix;
+  projector_.system().multiply_transposed(point_.y, costs_);
+  for (Index j = 0, end = form_.cols(); j < end; ++j) costs_[j] = form_.c[j] - costs_[j];
+  if (!(residuals_.errors.gap < kLateGap)) return;
+  const double small = kRounding * (residuals_.c_norm + max_norm(point_.y));
+  for (Index j = 0; j < form_.cols(); ++j) {
+    if (std::abs(costs_[j]) > small) continue;
+    double size = std::abs(form_.c[j]);
+    for (Index k = a.start[j]; k < a.start[j + 1]; ++k)
+      size += std::abs(a.value[k] * point_.y[a.index[k]]);
+    if (std::abs(costs_[j]) < 16 * kEpsilon * size) costs_[j] = 0;
+  }
+}
+
 // Steps 1 and 2, solved for the change in y, which stays small when y itself is large. s is taken
 // from the refined direction, because c - A'y has cancelled where the weights are largest.
 void PowerMethod::find_descent() {
-  projector_.system().multiply_transposed(point_.y, costs_);
-  for (Index j = 0, end = form_.cols(); j < end; ++j) costs_[j] = form_.c[j] - costs_[j];
+  price();
   const double mean = residuals_.complementarity / (form_.pairs() + 1) / (1 + max_norm(point_.y));
   const double allowed = feasible_ || steps_ == 0
                              ? std::min(kAccuracy * mean, 1e-11 * residuals_.primal_scale)
@@ -200,12 +216,15 @@ void PowerMethod::choose_alpha(Iteration& record) {
   const PowerDirection direction{point_.slack, s_, descent_.slack, r_, 1 / blend_.descent};
   describe(direction, record);
   if (settings_.rule != StepRule::custom) {
-    choose_step(settings_.rule, constant_, direction, record);
+    choose_step(settings_.rule, constant_, settings_.alpha.has_value(), direction, record);
     return;
   }
-  StepState state{steps_,     r_,           record.tau, record.gamma,  record.epsilon,
-                  record.rho, point_.slack, s_,         descent_.slack};
-  for (double& change : state.dx) change *= blend_.descent;
+  StepState state{steps_, r_, record.tau, record.gamma, record.epsilon, record.rho, {}, {}, {}};
+  for (const Index k : pairs_in_model_order(form_)) {
+    state.x.push_back(point_.slack[k]);
+    state.s.push_back(s_[k]);
+    state.dx.push_back(descent_.slack[k] * blend_.descent);
+  }
   record.kind = "custom";
   record.alpha = settings_.custom(state);
 }

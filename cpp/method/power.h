@@ -50,6 +50,7 @@ class PowerMethod final : public Stepper {
   void prepare();
   void factor();
   void project(Direction& direction, double accuracy);
+  void price();
   void find_descent();
   void find_restoration();
   void plan_blend();

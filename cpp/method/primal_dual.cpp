@@ -16,15 +16,26 @@ int correctors_worth(const FactorSummary& summary) {
   return std::clamp(static_cast<int>(std::log2(ratio * 1)), (int)1, (int)6);
 }
 
+// The longest step, at most 1, along base + weight * extra from the values 1 / inverse.
+double longest_step(const Vector& base, double weight, const Vector& extra, const Vector& inverse) {
+  const double rate =
+      largest(length(base), [weight, b = base.data(), e = extra.data(), v = inverse.data()](
+                                Index k) { return -(b[k] + weight * e[k]) * v[k]; });
+  return 1 / std::max(1.0, rate);
+}
+
 }  // namespace
 
 PrimalDual::PrimalDual(const Form& form, Projector& projector, Iterate start)
     : Stepper(form, projector),
       best_(form),
-      trial_(form),
+      extra_(form),
+      aim_(form.pairs()),
       inverse_slack_(form.pairs()),
       inverse_dual_(form.pairs()),
       rhs_(form.cols()),
+      miss_(form.rows()),
+      no_residual_(form.rows()),
       damping_(kLeastDamping),
       correctors_(correctors_worth(projector.system().summary())) {
   point_ = std::move(start);
@@ -47,14 +58,14 @@ bool PrimalDual::step(Iteration& record) {
   if (!std::isfinite(dot(best_.move.dx, best_.move.dx) + dot(best_.move.dy, best_.move.dy) +
                      mean_product(best_, 1, 1)))
     return false;
-  add_scaled(point_.x, best_.primal_step, best_.move.dx);
-  add_scaled(point_.slack, best_.primal_step, best_.slack);
-  add_scaled(point_.y, best_.dual_step, best_.move.dy);
-  add_scaled(point_.dual, best_.dual_step, best_.dual);
+  add_scaled(point_.x, primal_step_, best_.move.dx);
+  add_scaled(point_.slack, primal_step_, best_.slack);
+  add_scaled(point_.y, dual_step_, best_.move.dy);
+  add_scaled(point_.dual, dual_step_, best_.dual);
   measure();
   damping_ = std::max(kLeastDamping, damping_ / 3);
   record.kind = "primal-dual";
-  record.alpha = best_.primal_step;
+  record.alpha = primal_step_;
   return true;
 }
 
@@ -86,35 +97,72 @@ void PrimalDual::factor() {
   projector_.factor(projector_.system().summary().kept_columns > 0 ? 1e-10 : kShift);
 }
 
-void PrimalDual::solve(Direction& direction) {
+// The Newton direction that changes the products slack * dual by aim_. A full one also removes the
+// residuals; any other is a correction to add to a full one.
+void PrimalDual::solve(Direction& direction, bool full) {
   const Index bounded = form_.bounded;
-  const Vector& aim = direction.aim;
-  for (Index j = 0; j < bounded; ++j) rhs_[j] = residuals_.columns[j] - aim[j] * inverse_slack_[j];
-  for (Index j = bounded; j < form_.cols(); ++j) rhs_[j] = residuals_.columns[j];
+  const double share = full ? 1 : 0;
+  for (Index j = 0; j < bounded; ++j)
+    rhs_[j] = share * residuals_.columns[j] - aim_[j] * inverse_slack_[j];
+  for (Index j = bounded; j < form_.cols(); ++j) rhs_[j] = share * residuals_.columns[j];
   for (Index j = 0; j < form_.boxed; ++j) {
     const Index k = bounded + j;
-    rhs_[j] += (aim[k] - point_.dual[k] * residuals_.uppers[j]) * inverse_slack_[k];
+    rhs_[j] += (aim_[k] - share * point_.dual[k] * residuals_.uppers[j]) * inverse_slack_[k];
   }
-  projector_.solve(rhs_, residuals_.rows, direction.move);
-  complete(direction);
+  projector_.solve(rhs_, full ? residuals_.rows : no_residual_, direction.move);
+  complete(direction, share);
 }
 
 // Derives the rest of a direction from its dx.
-void PrimalDual::complete(Direction& direction) const {
-  const Index pairs = form_.pairs();
+void PrimalDual::complete(Direction& direction, double share) const {
   const Vector& dx = direction.move.dx;
-  double* slack = direction.slack.data();
-  double* dual = direction.dual.data();
-  const double* inverse_slack = inverse_slack_.data();
-  const double* inverse_dual = inverse_dual_.data();
-  std::copy_n(dx.begin(), form_.bounded, slack);
-  for (Index j = 0; j < form_.boxed; ++j) slack[form_.bounded + j] = residuals_.uppers[j] - dx[j];
-  for (Index k = 0; k < pairs; ++k)
-    dual[k] = (direction.aim[k] - point_.dual[k] * slack[k]) * inverse_slack[k];
-  direction.primal_step =
-      1 / std::max(1.0, largest(pairs, [=](Index k) { return -slack[k] * inverse_slack[k]; }));
-  direction.dual_step =
-      1 / std::max(1.0, largest(pairs, [=](Index k) { return -dual[k] * inverse_dual[k]; }));
+  Vector& slack = direction.slack;
+  std::copy_n(dx.begin(), form_.bounded, slack.begin());
+  for (Index j = 0; j < form_.boxed; ++j)
+    slack[form_.bounded + j] = share * residuals_.uppers[j] - dx[j];
+  for (Index k = 0, end = form_.pairs(); k < end; ++k)
+    direction.dual[k] = (aim_[k] - point_.dual[k] * slack[k]) * inverse_slack_[k];
+}
+
+// Adds to best_ the multiple of the correction that allows the longest step, for the primal and the
+// dual side apart (Colombo and Gondzio). Returns the factor by which the two steps grew.
+double PrimalDual::absorb(double least_weight) {
+  const double before = primal_step_ * dual_step_;
+  const auto choose = [&](const Vector& base, const Vector& extra, const Vector& inverse,
+                          double& step) {
+    double chosen = 0;
+    for (double weight = 1; weight >= least_weight; weight *= 0.6) {
+      const double longer = longest_step(base, weight, extra, inverse);
+      if (longer >= step * (chosen > 0 ? 1.01 : 1)) {
+        chosen = weight;
+        step = longer;
+      } else if (chosen > 0) {
+        break;
+      }
+      if (step == 1 && chosen > 0) break;
+    }
+    return chosen;
+  };
+  const double primal = choose(best_.slack, extra_.slack, inverse_slack_, primal_step_);
+  const double dual = choose(best_.dual, extra_.dual, inverse_dual_, dual_step_);
+  add(primal, dual);
+  return primal_step_ * dual_step_ / before;
+}
+
+void PrimalDual::add(double primal, double dual) {
+  if (primal > 0) {
+    add_scaled(best_.move.dx, primal, extra_.move.dx);
+    add_scaled(best_.slack, primal, extra_.slack);
+  }
+  if (dual > 0) {
+    add_scaled(best_.move.dy, dual, extra_.move.dy);
+    add_scaled(best_.dual, dual, extra_.dual);
+  }
+}
+
+void PrimalDual::find_steps() {
+  primal_step_ = longest_step(best_.slack, 0, best_.slack, inverse_slack_);
+  dual_step_ = longest_step(best_.dual, 0, best_.dual, inverse_dual_);
 }
 
 double PrimalDual::mean_product(const Direction& direction, double primal_step,
@@ -129,36 +177,36 @@ double PrimalDual::mean_product(const Direction& direction, double primal_step,
 // Leaves Mehrotra's direction in best_, and returns the product that it aims for.
 double PrimalDual::predict() {
   const Index pairs = form_.pairs();
-  for (Index k = 0; k < pairs; ++k) trial_.aim[k] = -point_.slack[k] * point_.dual[k];
-  solve(trial_);
-  const double shrink =
-      mu_ > 0 ? mean_product(trial_, trial_.primal_step, trial_.dual_step) / mu_ : 0;
-  const double target = mu_ * std::clamp(std::pow(shrink, 3), 1e-8, 1.0);
+  for (Index k = 0; k < pairs; ++k) aim_[k] = -point_.slack[k] * point_.dual[k];
+  solve(best_, true);
+  find_steps();
+  const double shrink = mu_ > 0 ? mean_product(best_, primal_step_, dual_step_) / mu_ : 0;
+  // If the products vanish while infeasibility still holds the gap open, the point cannot move.
+  const double held_open = std::abs(residuals_.primal_objective - residuals_.dual_objective) /
+                           residuals_.complementarity;
+  const double least = held_open > 100 ? 0.3 : 1e-8;
+  const double target = mu_ * std::clamp(std::pow(shrink, 3), least, 1.0);
   // After a short predictor the second-order term is mostly noise.
-  const double trust = std::min(1.0, 10 * std::min(trial_.primal_step, trial_.dual_step) + 0);
-  for (Index k = 0; k < pairs; ++k)
-    best_.aim[k] = trial_.aim[k] + target - trust * trial_.slack[k] * trial_.dual[k];
-  solve(best_);
+  const double trust = std::min(1.0, 10 * std::min(primal_step_, dual_step_));
+  for (Index k = 0; k < pairs; ++k) aim_[k] += target - trust * best_.slack[k] * best_.dual[k];
+  solve(best_, true);
+  find_steps();
   return target;
 }
 
 void PrimalDual::add_correctors(double target) {
   const double low = 0.1 * target, high = 10 * target;
   for (int round = 0; round < correctors_; ++round) {
-    if (std::min(best_.primal_step, best_.dual_step) > 0.9) return;
-    const double primal = std::min(1.0, 1.5 * best_.primal_step + 0.1);
-    const double dual = std::min(1.0, 1.5 * best_.dual_step + 0.1);
+    if (std::min(primal_step_, dual_step_) > 0.9) return;
+    const double primal = std::min(1.0, 1.5 * primal_step_ + 0.1);
+    const double dual = std::min(1.0, 1.5 * dual_step_ + 0.1);
     for (Index k = 0, end = form_.pairs(); k < end; ++k) {
       const double product =
           (point_.slack[k] + primal * best_.slack[k]) * (point_.dual[k] + dual * best_.dual[k]);
-      const double change = std::min(std::max(product, low), high) - product;
-      trial_.aim[k] = best_.aim[k] + std::max(change, -high);
+      aim_[k] = std::max(std::min(std::max(product, low), high) - product, -high);
     }
-    solve(trial_);
-    const double gain =
-        trial_.primal_step * trial_.dual_step / (best_.primal_step * best_.dual_step);
-    if (gain > 1) std::swap(best_, trial_);
-    if (!(gain > 1.05)) return;
+    solve(extra_, false);
+    if (!(absorb(0.3) > 1 + 0.3 / projector_.system().summary().factor_to_solve_cost)) return;
   }
 }
 
@@ -168,17 +216,24 @@ bool PrimalDual::refine() {
   const double worth = 1e-2 * residuals_.complementarity / (1 + std::sqrt(dot(point_.y, point_.y)));
   const double harmless = std::min(worth, 1e-10 * residuals_.primal_scale);
   const double target = std::max({0.01 * residuals_.primal_norm, attainable, harmless});
-  const double before = projector_.refine(residuals_.rows, best_.move, {target, 0});
+  projector_.system().multiply(best_.move.dx, miss_);
+  for (Index i = 0, end = form_.rows(); i < end; ++i) miss_[i] = residuals_.rows[i] - miss_[i];
+  const double before = max_norm(miss_);
   if (before <= target) return true;
-  const double error = projector_.refine(residuals_.rows, best_.move, {target, (int)10});
-  complete(best_);
+  const double error = projector_.restore(miss_, extra_.move, {target, (int)10});
+  if (error < before) {
+    fill(aim_, 0);
+    complete(extra_, 0);
+    add(1, 1);
+    find_steps();
+  }
   return error <= 100 * target || before < residuals_.primal_norm * 1.5;
 }
 
 // Mehrotra's rule: stop short of a bound by just enough to keep the blocking product healthy.
 void PrimalDual::shorten() {
   const double floor = 0.9;
-  const double wanted = 0.05 * mean_product(best_, best_.primal_step, best_.dual_step);
+  const double wanted = 0.05 * mean_product(best_, primal_step_, dual_step_);
   const auto safe_step = [&](const Vector& value, const Vector& change, const Vector& inverse,
                              const Vector& partner, const Vector& partner_change,
                              double partner_step) {
@@ -189,11 +244,11 @@ void PrimalDual::shorten() {
     const double keep = wanted / (value[k] * (partner[k] + partner_step * partner_change[k]));
     return std::min(1.0, (keep >= 0 ? std::clamp(1 - keep, floor, kLongest) : floor) / rate);
   };
-  const double primal = safe_step(point_.slack, best_.slack, inverse_slack_, point_.dual,
-                                  best_.dual, best_.dual_step);
-  best_.dual_step = safe_step(point_.dual, best_.dual, inverse_dual_, point_.slack, best_.slack,
-                              best_.primal_step);
-  best_.primal_step = primal;
+  const double primal =
+      safe_step(point_.slack, best_.slack, inverse_slack_, point_.dual, best_.dual, dual_step_);
+  dual_step_ =
+      safe_step(point_.dual, best_.dual, inverse_dual_, point_.slack, best_.slack, primal_step_);
+  primal_step_ = primal;
 }
 
 }  // namespace powerlp

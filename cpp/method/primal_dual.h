@@ -13,27 +13,29 @@ class PrimalDual final : public Stepper {
   void rate_slacks(Vector& ratio) const override;
 
  private:
-  // A Newton direction for the products slack * dual to change by `aim`, and the longest primal
-  // and dual steps, at most 1, that it allows.
   struct Direction {
-    explicit Direction(const Form& form)
-        : move(form), slack(form.pairs()), dual(form.pairs()), aim(form.pairs()) {}
+    explicit Direction(const Form& form) : move(form), slack(form.pairs()), dual(form.pairs()) {}
     Move move;
-    Vector slack, dual, aim;
-    double primal_step = 0, dual_step = 0;
+    Vector slack, dual;
   };
 
   void factor();
-  void solve(Direction& direction);
-  void complete(Direction& direction) const;
+  void solve(Direction& direction, bool full);
+  void complete(Direction& direction, double share) const;
+  double absorb(double least_weight);
+  void add(double primal, double dual);
+  void find_steps();
   double predict();
   void add_correctors(double target);
   bool refine();
   void shorten();
   double mean_product(const Direction& direction, double primal_step, double dual_step) const;
 
-  Direction best_, trial_;
-  Vector inverse_slack_, inverse_dual_, rhs_;
+  Direction best_, extra_;
+  // The longest steps, at most 1, that best_ allows.
+  double primal_step_ = 0, dual_step_ = 0;
+  Vector aim_, inverse_slack_, inverse_dual_, rhs_, miss_;
+  const Vector no_residual_;
   double mu_ = 0;
   // The proximal term that caps the weights; raised when the factor is too inexact to refine.
   double damping_;

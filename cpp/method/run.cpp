@@ -26,7 +26,7 @@ class Loop {
 
   Ending run() {
     std::optional<Ending> ending;
-    termination_.record(stepper_.residuals().errors);
+    termination_.record(stepper_.residuals());
     try {
       while (!ending) ending = advance();
     } catch (const Stopped&) {
@@ -48,14 +48,14 @@ class Loop {
     }
     const Iterate& point = stepper_.point();
     const Residuals& residuals = stepper_.residuals();
-    if (termination_.record(residuals.errors)) best_ = point;
+    if (termination_.record(residuals)) best_ = point;
     record.objective = form_.objective_unit * residuals.primal_objective + form_.offset;
     record.errors = residuals.errors;
     referee_.report(record, point);
 
     if (try_finish(record.r) || converged()) return Ending::solved;
-    if (policy_.suspicious && looks_infeasible(form_, residuals, point)) return Ending::infeasible;
-    if (policy_.suspicious && looks_unbounded(residuals, point)) return Ending::unbounded;
+    if (policy_.suspicious && looks_infeasible(residuals)) return Ending::infeasible;
+    if (policy_.suspicious && looks_unbounded(residuals)) return Ending::unbounded;
     if (termination_.stalled()) return Ending::stalled;
     return std::nullopt;
   }

@@ -8,7 +8,7 @@ namespace {
 constexpr double kSafety = 0.99;
 // The paper's theta in (51), as a share of 2 / (2r - 1). Near the power center a step multiplies
 // the distance to it by 1 - 2 * kMargin, so with a tiny one the run ends before the duals arrive.
-constexpr double kMargin = 0.05;
+constexpr double kMargin = 0.1;
 // A longer predictor would leave the blocking variable nothing but rounding error.
 constexpr double kLongestPredictor = 1 - 1e-8;
 
@@ -86,9 +86,10 @@ void describe(const PowerDirection& d, Iteration& record) {
   record.rho = std::min(3 * d.r + 2, std::log(record.epsilon) / std::log(gamma));
 }
 
-void choose_step(StepRule rule, double constant, const PowerDirection& direction,
+void choose_step(StepRule rule, double constant, bool given, const PowerDirection& direction,
                  Iteration& record) {
-  if (rule == StepRule::variable) {
+  if (rule == StepRule::variable ||
+      (rule != StepRule::constant && std::isnan(record.rho) && !given)) {
     record.kind = "variable";
     take_variable(constant, record);
   } else if (rule == StepRule::constant || std::isnan(record.rho)) {

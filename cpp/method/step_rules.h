@@ -26,8 +26,9 @@ double variable_step(double r, double tau);
 void describe(const PowerDirection& direction, Iteration& record);
 
 // Sets record's kind and alpha, by any rule but the custom one. `constant` is the paper's alpha*,
-// and `record` has been described.
-void choose_step(StepRule rule, double constant, const PowerDirection& direction,
+// and `record` has been described. Until they can accelerate, the two-step and three-step rules
+// take alpha* if the user has `given` it, else the variable step.
+void choose_step(StepRule rule, double constant, bool given, const PowerDirection& direction,
                  Iteration& record);
 
 }  // namespace powerlp

@@ -1,7 +1,5 @@
 #include "method/termination.h"
 
-#include "method/vectors.h"
-
 namespace powerlp {
 namespace {
 
@@ -12,12 +10,15 @@ constexpr double kRayRatio = 1e7;
 
 }  // namespace
 
-bool Termination::record(const Errors& errors) {
+bool Termination::record(const Residuals& residuals) {
+  const Errors& errors = residuals.errors;
+  // A relative gap stays near 1 for as long as the objective falls with it.
+  const Errors sizes{residuals.primal_norm, residuals.dual_norm, errors.gap * residuals.gap_scale};
   const double worst = errors.worst();
   ++idle_;
   for (const auto part : {&Errors::primal, &Errors::dual, &Errors::gap}) {
-    if (!(errors.*part < kProgress * marks_.*part)) continue;
-    marks_.*part = errors.*part;
+    if (!(sizes.*part < kProgress * marks_.*part)) continue;
+    marks_.*part = sizes.*part;
     if (errors.*part >= kRelevant * std::min(worst, 1.0)) idle_ = 0;
   }
   if (!(worst < best_)) return false;
@@ -25,14 +26,14 @@ bool Termination::record(const Errors& errors) {
   return true;
 }
 
-bool looks_infeasible(const Form&, const Residuals& residuals, const Iterate&) {
+bool looks_infeasible(const Residuals& residuals) {
   // Any feasible x has |x|_1 >= dual_objective / |A'y + multipliers|.
   return residuals.dual_objective >
              kRayRatio * (1 + residuals.b_norm) * (1 + residuals.c_norm + residuals.dual_norm) &&
          residuals.dual_objective > 2 * residuals.primal_objective;
 }
 
-bool looks_unbounded(const Residuals& residuals, const Iterate&) {
+bool looks_unbounded(const Residuals& residuals) {
   return -residuals.primal_objective >
              kRayRatio * (1 + residuals.c_norm) * (1 + residuals.b_norm + residuals.primal_norm) &&
          residuals.primal_objective < 2 * residuals.dual_objective;

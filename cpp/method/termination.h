@@ -14,7 +14,7 @@ class Termination {
   explicit Termination(int patience) : patience_(patience) {}
 
   // Call once for each iterate. Returns whether it is the best so far.
-  bool record(const Errors& errors);
+  bool record(const Residuals& residuals);
   bool stalled() const { return idle_ > patience_; }
   double best() const { return best_; }
 
@@ -27,7 +27,7 @@ class Termination {
 
 // Whether the dual point has grown into nearly a ray that proves infeasibility, or the primal one
 // into nearly an improving ray.
-bool looks_infeasible(const Form& form, const Residuals& residuals, const Iterate& point);
-bool looks_unbounded(const Residuals& residuals, const Iterate& point);
+bool looks_infeasible(const Residuals& residuals);
+bool looks_unbounded(const Residuals& residuals);
 
 }  // namespace powerlp

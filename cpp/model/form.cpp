@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <tuple>
 
 #include "model/scaling.h"
 
@@ -152,6 +153,17 @@ Form make_form(const Model& model, bool scale) {
   }
   if (scale) scale_form(form);
   return form;
+}
+
+IndexVector pairs_in_model_order(const Form& form) {
+  const auto rank = [&](Index pair) {
+    const Index source = form.source[form.column_of(pair)];
+    return std::tuple(pair >= form.bounded, source < 0, source < 0 ? ~source : source);
+  };
+  IndexVector order(form.pairs());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(), [&](Index a, Index b) { return rank(a) < rank(b); });
+  return order;
 }
 
 Solution to_model(const Form& form, const Model& model, const Iterate& point) {

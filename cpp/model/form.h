@@ -50,6 +50,10 @@ struct Form {
 // The model must have no crossed bounds. Every unit is a power of two, so scaling is exact.
 Form make_form(const Model& model, bool scale);
 
+// The places in Iterate::slack, as a user would list them: the model's columns in order, then its
+// rows, then the far sides of the boxed ones likewise.
+IndexVector pairs_in_model_order(const Form& form);
+
 // A slack of exactly zero puts its variable on the model's own bound, bit for bit.
 Solution to_model(const Form& form, const Model& model, const Iterate& point);
 
