@@ -46,10 +46,15 @@ void LinePool::widen(Index line) {
 }
 
 DynamicMatrix::DynamicMatrix(const SparseMatrix& matrix)
-    : rows_(row_sizes(matrix)), cols_(col_sizes(matrix)) {
+    : rows_(row_sizes(matrix)), cols_(col_sizes(matrix)), entries_(matrix.entries()) {
   for (Index col = 0; col < matrix.cols(); ++col) {
-    for (Index k = matrix.start[col]; k < matrix.start[col + 1]; ++k) {
-      insert(matrix.index[k], col, matrix.value[k]);
+    const Index first = matrix.start[col];
+    const Index size = matrix.count(col);
+    Entry* entries = cols_.fill_whole(col);
+    for (Index place = 0; place < size; ++place) {
+      const Index row = matrix.index[first + place];
+      const double value = matrix.value[first + place];
+      entries[place] = {row, rows_.fill(row, {col, place, value}), value};
     }
   }
 }

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "base/sparse_matrix.h"
+#include "presolve/sums.h"
 
 namespace powerlp::presolving {
 
@@ -33,6 +34,12 @@ struct Entry {
 // A row or a column, in no order. Valid until the matrix changes.
 using Line = Span<Entry>;
 
+inline double largest_size(Line line) {
+  double largest = 0;
+  for (const Entry& entry : line) largest = greater(largest, std::abs(entry.value));
+  return largest;
+}
+
 // All rows, or all columns, in one array. A line that outgrows its room moves to the end.
 class LinePool {
  public:
@@ -43,15 +50,26 @@ class LinePool {
   Line operator[](Index line) const { return {&entries_[slots_[line].start], slots_[line].size}; }
   Entry& at(Index line, Index place) { return entries_[slots_[line].start + place]; }
 
+  // The line must have room. Returns the entry's place.
+  Index fill(Index line, const Entry& entry) {
+    at(line, slots_[line].size) = entry;
+    return slots_[line].size++;
+  }
+  // Makes the line as long as its room, for the caller to write.
+  Entry* fill_whole(Index line) {
+    slots_[line].size = slots_[line].room;
+    return &at(line, 0);
+  }
   void append(Index line, const Entry& entry) {
     if (slots_[line].size == slots_[line].room) widen(line);
-    at(line, slots_[line].size++) = entry;
+    fill(line, entry);
   }
   // Fills the gap with the line's last entry, and tells that entry's twin in `crossing`.
   void erase(Index line, Index place, LinePool& crossing) {
     const Index last = --slots_[line].size;
     if (place == last) return;
-    const Entry& moved = at(line, place) = at(line, last);
+    const Entry moved = at(line, last);
+    at(line, place) = moved;
     crossing.at(moved.index, moved.twin).twin = place;
   }
   void clear(Index line, LinePool& crossing) {

@@ -33,7 +33,8 @@ std::uint64_t ParallelLines::hash(Line line) {
   double projection = 0;
   double norm = 0;
   for (const Entry& entry : line) {
-    const std::uint64_t random = scramble(static_cast<std::uint64_t>(entry.index) + 1);
+    const std::uint64_t spread = (static_cast<std::uint64_t>(entry.index) + 1) * kSpreader;
+    const std::uint64_t random = spread ^ (spread >> 29);
     pattern += random;
     projection += entry.value * static_cast<std::int32_t>(random);
     norm += std::abs(entry.value);

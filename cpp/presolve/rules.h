@@ -20,6 +20,8 @@ bool reduce_tight_row(Workspace& work, Index col);
 bool reduce_free_column(Workspace& work, Index col);
 
 // Rules that sweep the whole model. They return the number of reductions.
+Index reduce_free_columns(Workspace& work);
+Index reduce_dependent_equations(Workspace& work);
 Index reduce_parallel_rows(Workspace& work);
 Index reduce_parallel_columns(Workspace& work);
 Index reduce_dominated_columns(Workspace& work);
@@ -33,7 +35,5 @@ void fix_column(Workspace& work, Index col, double value);
 void fix_dominated_column(Workspace& work, Index col, Side side);
 // Makes an equation of a row whose dual is known to have that side's sign.
 void make_equation(Workspace& work, Index row, Side side);
-// Solves an equation for a column whose bounds are implied, and removes both.
-void substitute(Workspace& work, Index row, Index col, double pivot);
 
 }  // namespace powerlp::presolving

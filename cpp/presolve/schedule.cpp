@@ -1,43 +1,70 @@
 // The order in which the rules run.
 #include "presolve/schedule.h"
 
+#include "presolve/locks.h"
 #include "presolve/rules.h"
 
 namespace powerlp {
 namespace presolving {
 namespace {
 
-// Another round of sweeps follows one that removed at least this share of the rows and columns.
-constexpr double kWorthwhileShare = 0.02;
-constexpr int kMostRounds = 12;
-// Entries visited, for each entry, row and column of the model, after which presolve stops.
-constexpr Count kWorkPerItem = 200;
+// A sweep runs again if it last removed this share of the rows, columns and entries...
+constexpr double kFruitfulShare = 0.01;
+// ...or if other rules have removed this share since.
+constexpr double kChangedShare = 0.15;
+// Substitution looks only at what changed, so it repeats for less.
+constexpr double kSubstitutionShare = 0.002;
+constexpr int kMostRounds = 30;
+
+struct Sweep {
+  Rule rule;
+  Index (*reduce)(Workspace&);
+  double changed_share;
+  // The sweep runs when the model is no larger than this.
+  double due_at = kInfinity;
+};
 
 class Schedule {
  public:
   Schedule(const Model& model, Watch& watch, RuleSet rules, RuleCounts& counts)
-      : work_(model, watch),
-        rules_(rules),
-        counts_(counts),
-        budget_(kWorkPerItem * (Count{model.matrix.entries()} + model.rows() + model.cols() + 1)) {}
+      : work_(model, watch), rules_(rules), counts_(counts) {}
 
   Presolved run() {
     settle();
-    for (int round = 0; round < kMostRounds && has_budget(); ++round) {
-      const double before = lines_left();
-      sweep_free_columns();
-      sweep(kParallelRows, reduce_parallel_rows);
-      sweep(kParallelColumns, reduce_parallel_columns);
-      sweep(kDominatedColumn, reduce_dominated_columns);
-      sweep(kImpliedRow, reduce_implied_rows);
-      if (before - lines_left() <= kWorthwhileShare * before) break;
+    Sweep substitution{kFreeColumn, reduce_free_columns, kSubstitutionShare};
+    std::array<Sweep, 4> sweeps{{{kParallelColumns, reduce_parallel_columns, kChangedShare},
+                                 {kParallelRows, reduce_parallel_rows, kChangedShare},
+                                 {kDominatedColumn, reduce_dominated_columns, kChangedShare},
+                                 {kImpliedRow, reduce_implied_rows, kChangedShare}}};
+    for (int round = 0; round < kMostRounds; ++round) {
+      const double before = size();
+      for (Sweep& sweep : sweeps) {
+        run_if_due(substitution);
+        run_if_due(sweep);
+      }
+      if (size() == before) break;
     }
+    Sweep last{kDependentEquations, reduce_dependent_equations, 0};
+    run_if_due(last);
     return work_.extract();
   }
 
  private:
-  double lines_left() const { return static_cast<double>(work_.rows_left()) + work_.cols_left(); }
-  bool has_budget() const { return work_.spent() < budget_; }
+  double size() const {
+    return static_cast<double>(work_.rows_left()) + work_.cols_left() + work_.matrix.entries();
+  }
+
+  void run_if_due(Sweep& sweep) {
+    const double before = size();
+    if (!rules_[sweep.rule] || before == 0 || before > sweep.due_at || !work_.has_budget()) return;
+    const Index reductions = sweep.reduce(work_);
+    counts_[sweep.rule] += reductions;
+    if (reductions > 0) settle();
+    // Substitution feeds on its own reductions, however few.
+    const double since = sweep.rule == kFreeColumn ? before : size();
+    const bool was_fruitful = before - size() >= kFruitfulShare * before;
+    sweep.due_at = was_fruitful ? kInfinity : since * (1 - sweep.changed_share);
+  }
 
   bool apply(Rule rule, bool (*reduce)(Workspace&, Index), Index line) {
     if (!rules_[rule] || !reduce(work_, line)) return false;
@@ -45,60 +72,64 @@ class Schedule {
     return true;
   }
 
-  void sweep(Rule rule, Index (*reduce)(Workspace&)) {
-    if (!rules_[rule] || lines_left() == 0) return;
-    const Index reductions = reduce(work_);
-    counts_[rule] += reductions;
-    if (reductions > 0) settle();
+  void visit_short_row(Index row) {
+    if (!work_.rows[row].alive || apply(kSingletonRow, reduce_singleton_row, row)) return;
+    if (apply(kEmptyRow, reduce_empty_row, row)) return;
+    if (work_.has_budget()) apply(kDoubletonEquation, reduce_doubleton_equation, row);
   }
 
-  void sweep_free_columns() {
-    for (Index col = 0; col < length(work_.cols) && has_budget(); ++col) {
-      if (work_.cols[col].alive) apply(kFreeColumn, reduce_free_column, col);
+  void visit_row(Index row, bool patient) {
+    const Row& state = work_.rows[row];
+    if (!state.alive) return;
+    if (state.changes > 0 && patient && !work_.is_due(row)) return waiting_rows_.push_back(row);
+    if (state.changes > 0) work_.fresh_activity(row);
+    if (!apply(kRedundantRow, reduce_redundant_row, row))
+      apply(kForcingRow, reduce_forcing_row, row);
+  }
+
+  void visit_col(Index col, bool patient) {
+    const Column& column = work_.cols[col];
+    if (!column.alive || column.changes == 0) return;
+    if (!work_.open_col(col, patient)) return waiting_cols_.push_back(col);
+    if (column.bounds.is_point() && apply(kFixedColumn, reduce_fixed_column, col)) return;
+    const bool is_loose = !is_held(work_, col);
+    if (is_loose && apply(kUnlockedColumn, reduce_unlocked_column, col)) return;
+    if (is_loose && apply(kForcingColumn, reduce_forcing_column, col)) return;
+    if (work_.matrix.col(col).size() == 1 && work_.has_budget()) {
+      if (apply(kSlackColumn, reduce_slack_column, col)) return;
+      if (apply(kFreeColumn, reduce_free_column, col)) return;
     }
-    settle();
+    if (is_loose) apply(kTightRow, reduce_tight_row, col);
   }
 
-  bool visit_row(Index row) {
-    if (apply(kEmptyRow, reduce_empty_row, row)) return true;
-    if (apply(kSingletonRow, reduce_singleton_row, row)) return true;
-    if (work_.rows[row].changes > 0) work_.fresh_activity(row);
-    return apply(kRedundantRow, reduce_redundant_row, row) ||
-           apply(kForcingRow, reduce_forcing_row, row) ||
-           (has_budget() && apply(kDoubletonEquation, reduce_doubleton_equation, row));
+  // Visits changed rows and columns, cheapest rules first, until only long lines that have
+  // changed little are left.
+  void drain() {
+    for (;;) {
+      if (!work_.short_rows.empty()) {
+        work_.short_rows.visit_all([this](Index row) { visit_short_row(row); });
+      } else if (!work_.changed_cols.empty()) {
+        work_.changed_cols.visit_all([this](Index col) { visit_col(col, true); });
+      } else if (!work_.changed_rows.empty()) {
+        work_.changed_rows.visit_all([this](Index row) { visit_row(row, true); });
+      } else {
+        return;
+      }
+    }
   }
 
-  bool visit_col(Index col) {
-    const bool is_singleton = work_.matrix.col(col).size() == 1;
-    return apply(kFixedColumn, reduce_fixed_column, col) ||
-           apply(kUnlockedColumn, reduce_unlocked_column, col) ||
-           apply(kForcingColumn, reduce_forcing_column, col) ||
-           (is_singleton && has_budget() &&
-            (apply(kSlackColumn, reduce_slack_column, col) ||
-             apply(kFreeColumn, reduce_free_column, col))) ||
-           apply(kTightRow, reduce_tight_row, col);
-  }
-
-  // Applies the rules for one row or column until none is queued.
   void settle() {
-    work_.queue_all_changed();
-    while (work_.has_queued()) {
-      work_.take_rows(batch_);
-      for (const Index row : batch_) {
-        if (work_.open_row(row)) visit_row(row);
-      }
-      work_.take_cols(batch_);
-      for (const Index col : batch_) {
-        if (work_.open_col(col)) visit_col(col);
-      }
-    }
+    drain();
+    for (const Index col : std::exchange(waiting_cols_, {})) visit_col(col, false);
+    for (const Index row : std::exchange(waiting_rows_, {})) visit_row(row, false);
+    drain();
   }
 
   Workspace work_;
   RuleSet rules_;
   RuleCounts& counts_;
-  Count budget_;
-  IndexVector batch_;
+  // Long lines whose visit was put off. Some are listed twice.
+  IndexVector waiting_rows_, waiting_cols_;
 };
 
 }  // namespace

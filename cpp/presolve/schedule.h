@@ -24,14 +24,16 @@ enum Rule : std::uint8_t {
   kParallelColumns,
   kDominatedColumn,
   kImpliedRow,
+  kDependentEquations,
   kRuleCount
 };
 
 // In the order of `Rule`. Each is the name of the rule's file.
 inline constexpr std::array<const char*, kRuleCount> kRuleNames{
-    "empty_row",    "singleton_row",   "redundant_row",    "forcing_row",      "doubleton_equation",
-    "fixed_column", "unlocked_column", "forcing_column",   "slack_column",     "tight_row",
-    "free_column",  "parallel_rows",   "parallel_columns", "dominated_column", "implied_row"};
+    "empty_row",          "singleton_row",    "redundant_row",   "forcing_row",
+    "doubleton_equation", "fixed_column",     "unlocked_column", "forcing_column",
+    "slack_column",       "tight_row",        "free_column",     "parallel_rows",
+    "parallel_columns",   "dominated_column", "implied_row",     "dependent_equations"};
 
 using RuleSet = std::bitset<kRuleCount>;
 using RuleCounts = std::array<Count, kRuleCount>;

@@ -14,6 +14,10 @@ inline constexpr double kRounding = 1e-13;
 // A violation this large is real. One between the two is put down to the digits of the data.
 inline constexpr double kViolation = 1e-9;
 
+// Unlike std::min and std::max, which return references, these compile without a branch.
+inline double lesser(double first, double second) { return first < second ? first : second; }
+inline double greater(double first, double second) { return first > second ? first : second; }
+
 struct Interval {
   double lower = -kInfinity;
   double upper = kInfinity;
@@ -21,12 +25,12 @@ struct Interval {
   Interval times(double factor) const {
     const double first = lower * factor;
     const double second = upper * factor;
-    return {std::min(first, second), std::max(first, second)};
+    return {lesser(first, second), greater(first, second)};
   }
   Interval over(double divisor) const {
     const double first = lower / divisor;
     const double second = upper / divisor;
-    return {std::min(first, second), std::max(first, second)};
+    return {lesser(first, second), greater(first, second)};
   }
   bool is_point() const { return lower == upper; }
   bool is_free() const { return lower == -kInfinity && upper == kInfinity; }
@@ -62,38 +66,46 @@ struct Estimate {
   double magnitude;
 };
 
-// A sum whose infinite terms all have one sign. The largest term is kept apart, so any one term
-// can be taken out again without cancellation, even an infinite one.
+// A sum of terms that may be infinite with the sign `kSign`. The term furthest that way is kept
+// apart, so any one term can be taken out again without cancellation, even an infinite one.
+template <int kSign>
 class ExtremeSum {
  public:
   void add(double term) {
-    const bool is_largest = std::abs(term) > std::abs(largest_);
-    const double smaller = is_largest ? largest_ : term;
-    largest_ = is_largest ? term : largest_;
-    rest_ += smaller;
-    rest_magnitude_ += std::abs(smaller);
+    const double nearer = kSign > 0 ? lesser(furthest_, term) : greater(furthest_, term);
+    furthest_ = kSign > 0 ? greater(furthest_, term) : lesser(furthest_, term);
+    rest_ += nearer;
+    rest_magnitude_ += std::abs(nearer);
   }
-  Estimate total() const { return {rest_ + largest_, rest_magnitude_ + std::abs(largest_)}; }
+  Estimate total() const { return {rest_ + furthest_, rest_magnitude_ + std::abs(furthest_)}; }
   Estimate without(double term) const {
-    if (term == largest_) return {rest_, rest_magnitude_};
-    return {rest_ + largest_ - term, rest_magnitude_ + std::abs(largest_)};
+    if (term == furthest_) return {rest_, rest_magnitude_};
+    return {rest_ + furthest_ - term, rest_magnitude_ + std::abs(furthest_)};
   }
   // Whether taking out one term can leave a finite sum.
   bool is_nearly_finite() const { return rest_magnitude_ < kInfinity; }
 
  private:
-  double largest_ = 0;
+  double furthest_ = 0;
   double rest_ = 0;
   double rest_magnitude_ = 0;
 };
 
 // The range of a linear form over a box.
 struct Activity {
-  ExtremeSum least, most;
+  ExtremeSum<-1> least;
+  ExtremeSum<1> most;
 
   void add(const Interval& term) {
     least.add(term.lower);
     most.add(term.upper);
+  }
+  // Whether further terms can change nothing.
+  bool is_unlimited() const { return !least.is_nearly_finite() && !most.is_nearly_finite(); }
+  // Whether a constraint on the form can bound any one of its terms.
+  bool can_imply(const Interval& bounds) const {
+    return (bounds.lower > -kInfinity && most.is_nearly_finite()) ||
+           (bounds.upper < kInfinity && least.is_nearly_finite());
   }
 };
 

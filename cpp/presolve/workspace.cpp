@@ -3,6 +3,9 @@
 namespace powerlp::presolving {
 namespace {
 
+// How often a scan of a row looks whether it can stop early.
+constexpr Index kTermsPerLook = 12;
+
 // Ends that cross, or all but meet, become one point, at an old end if there is one.
 Tightened intersect(Interval& bounds, const Interval& other, double magnitude) {
   const Tightened tightened{other.lower > bounds.lower, other.upper < bounds.upper};
@@ -22,21 +25,28 @@ Tightened intersect(Interval& bounds, const Interval& other, double magnitude) {
 
 Workspace::Workspace(const Model& model, Watch& watch)
     : matrix(model.matrix),
+      rows(model.rows()),
+      cols(model.cols()),
       offset(model.offset),
       undo(std::make_shared<UndoStack>(model)),
+      short_rows(model.rows()),
+      changed_rows(Queue::full(model.rows())),
+      changed_cols(Queue::full(model.cols())),
       activities_(model.rows()),
       rows_left_(model.rows()),
       cols_left_(model.cols()),
+      budget_(kWorkPerItem * (Count{matrix.entries()} + model.rows() + model.cols() + 1)),
       watch_(watch) {
-  rows.reserve(model.rows());
-  cols.reserve(model.cols());
-  row_queue_.reserve(model.rows());
-  col_queue_.reserve(model.cols());
+  // Every line starts with enough changes to be due.
   for (Index row = 0; row < model.rows(); ++row) {
-    rows.push_back({{model.row_lower[row], model.row_upper[row]}});
+    rows[row].bounds = {model.row_lower[row], model.row_upper[row]};
+    rows[row].changes = 1 + matrix.row(row).size();
+    if (matrix.row(row).size() <= 2) short_rows.push(row);
   }
   for (Index col = 0; col < model.cols(); ++col) {
-    cols.push_back({{model.col_lower[col], model.col_upper[col]}, model.cost[col]});
+    cols[col].bounds = {model.col_lower[col], model.col_upper[col]};
+    cols[col].cost = model.cost[col];
+    cols[col].changes = 1 + matrix.col(col).size();
   }
   spend(matrix.entries());
 }
@@ -50,7 +60,7 @@ void Workspace::remove_row(Index row) {
 }
 
 void Workspace::remove_col(Index col) {
-  for (const Entry& entry : matrix.col(col)) touch_row(entry.index);
+  for (const Entry& entry : matrix.col(col)) touch_row(entry.index, 1);
   spend(matrix.col(col).size());
   matrix.clear_col(col);
   cols[col].alive = false;
@@ -102,14 +112,13 @@ Tightened Workspace::tighten_col(Index col, const Interval& bounds, double magni
   state.magnitude = std::max(state.magnitude, magnitude);
   state.tightened = true;
   touch_col(col);
-  if (state.bounds.is_point()) queue_col(col);
   return ends;
 }
 
 void Workspace::loosen_col(Index col, const Interval& bounds) {
   cols[col].bounds = bounds;
   touch_col(col);
-  for (const Entry& entry : matrix.col(col)) touch_row(entry.index);
+  touch_rows_of(col);
 }
 
 void Workspace::add_cost(Index col, const Estimate& change) {
@@ -122,46 +131,22 @@ void Workspace::add_to_row(Index row, double factor, Span<Term> terms) {
   for (const Term& term : terms) {
     spend(std::min(matrix.row(row).size(), matrix.col(term.index).size()));
     matrix.add(row, term.index, factor * term.value);
-    touch_row(row);
   }
+  rows[row].changes = std::min(rows[row].changes, matrix.row(row).size()) + terms.size();
+  touch_row(row);
 }
 
 const Activity& Workspace::fresh_activity(Index row) {
   Activity sum;
-  for (const Entry& entry : matrix.row(row)) sum.add(cols[entry.index].bounds.times(entry.value));
-  spend(matrix.row(row).size());
+  const Line line = matrix.row(row);
+  for (Index place = 0; place < line.size() && !sum.is_unlimited();) {
+    const Index stop = place + std::min(line.size() - place, kTermsPerLook);
+    for (; place < stop; ++place) sum.add(cols[line[place].index].bounds.times(line[place].value));
+  }
+  spend(line.size());
   rows[row].changes = 0;
+  rows[row].has_news = true;
   return activities_[row] = sum;
-}
-
-void Workspace::queue_all_changed() {
-  for (Index row = 0; row < length(rows); ++row) {
-    if (rows[row].alive && rows[row].changes > 0) queue_row(row);
-  }
-  for (Index col = 0; col < length(cols); ++col) {
-    if (cols[col].alive && cols[col].changes > 0) queue_col(col);
-  }
-}
-
-void Workspace::take_rows(IndexVector& batch) {
-  batch.clear();
-  batch.swap(row_queue_);
-}
-
-void Workspace::take_cols(IndexVector& batch) {
-  batch.clear();
-  batch.swap(col_queue_);
-}
-
-bool Workspace::open_col(Index col) {
-  Column& state = cols[col];
-  state.queued = false;
-  state.changes = 0;
-  spend(matrix.col(col).size());
-  if (std::exchange(state.tightened, false)) {
-    for (const Entry& entry : matrix.col(col)) touch_row(entry.index);
-  }
-  return state.alive;
 }
 
 Presolved Workspace::extract() const {

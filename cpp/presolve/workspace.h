@@ -2,6 +2,7 @@
 #pragma once
 
 #include "presolve/presolve.h"
+#include "presolve/queue.h"
 #include "presolve/undo_stack.h"
 
 namespace powerlp::presolving {
@@ -18,9 +19,11 @@ struct Row {
   // The size of the largest number that was folded into the bounds.
   double magnitude = 0;
   // Since the activity was computed.
-  Index changes = 1;
+  Index changes = 0;
   bool alive = true;
-  bool queued = false;
+  // The activity was computed since the row last gave hints of implied bounds.
+  bool has_news = false;
+  std::uint8_t slacks_taken = 0;
 };
 
 struct Column {
@@ -30,9 +33,12 @@ struct Column {
   double magnitude = 0;
   double cost_magnitude = 0;
   // Since the column was last taken from the queue.
-  Index changes = 1;
+  Index changes = 0;
+  // About the most that a substituted column moves when this one moves by 1.
+  float growth = 1;
   bool alive = true;
-  bool queued = false;
+  // Some row was seen to imply that bound, and may still.
+  bool lower_hint = false, upper_hint = false;
   // The bounds were tightened, and the column's rows have not been told.
   bool tightened = false;
 };
@@ -69,6 +75,8 @@ class Workspace {
   std::vector<Column> cols;
   double offset;
   std::shared_ptr<UndoStack> undo;
+  // Changed rows of at most two entries; all changed rows; changed columns.
+  Queue short_rows, changed_rows, changed_cols;
 
   Index rows_left() const { return rows_left_; }
   Index cols_left() const { return cols_left_; }
@@ -94,29 +102,35 @@ class Workspace {
   // Null for a long row that has changed too little to be scanned again.
   const Activity* activity(Index row) {
     if (rows[row].changes == 0) return &activities_[row];
-    return rows[row].queued ? &fresh_activity(row) : nullptr;
+    return is_due(row) ? &fresh_activity(row) : nullptr;
   }
   const Activity& fresh_activity(Index row);
+  // Whether a row has changed enough to pay for a scan.
+  bool is_due(Index row) const {
+    return rows[row].changes > matrix.row(row).size() / kScanPerChange;
+  }
 
-  void touch_row(Index row) {
-    Row& state = rows[row];
-    if (++state.changes > matrix.row(row).size() / kScanPerChange) queue_row(row);
+  // `leaving` entries are about to go.
+  void touch_row(Index row, Index leaving = 0) {
+    ++rows[row].changes;
+    changed_rows.push(row);
+    if (matrix.row(row).size() - leaving <= 2) short_rows.push(row);
   }
   void touch_col(Index col) {
+    ++cols[col].changes;
+    changed_cols.push(col);
+  }
+  // Whether a column taken from the queue is to be visited now. If `patient`, a long one that
+  // has changed little is not.
+  bool open_col(Index col, bool patient) {
     Column& state = cols[col];
-    if (++state.changes > matrix.col(col).size() / kScanPerChange) queue_col(col);
+    const Index size = matrix.col(col).size();
+    if (patient && state.changes <= size / kScanPerChange && !state.bounds.is_point()) return false;
+    state.changes = 0;
+    spend(size);
+    if (std::exchange(state.tightened, false)) touch_rows_of(col);
+    return true;
   }
-  // Queues every line with any change, however long.
-  void queue_all_changed();
-  bool has_queued() const { return !row_queue_.empty() || !col_queue_.empty(); }
-  // These empty a queue into `batch`. A line is then opened, which is false if it is gone.
-  void take_rows(IndexVector& batch);
-  void take_cols(IndexVector& batch);
-  bool open_row(Index row) {
-    rows[row].queued = false;
-    return rows[row].alive;
-  }
-  bool open_col(Index col);
 
   // Counts entries visited, and looks at the clock now and then.
   void spend(Count work) {
@@ -125,25 +139,25 @@ class Workspace {
     next_check_ = spent_ + kWorkPerCheck;
     watch_.check();
   }
-  Count spent() const { return spent_; }
+  // Rules whose cost is not bounded by what they remove stop when this turns false.
+  bool has_budget() const { return spent_ < budget_; }
 
   // What is left, renumbered.
   Presolved extract() const;
 
  private:
   static constexpr Index kScanPerChange = 32;
+  // The budget, for each entry, row and column of the model.
+  static constexpr Count kWorkPerItem = 100;
   static constexpr Count kWorkPerCheck = 100'000;
 
-  void queue_row(Index row) {
-    if (!std::exchange(rows[row].queued, true)) row_queue_.push_back(row);
-  }
-  void queue_col(Index col) {
-    if (!std::exchange(cols[col].queued, true)) col_queue_.push_back(col);
+  void touch_rows_of(Index col) {
+    for (const Entry& entry : matrix.col(col)) touch_row(entry.index);
   }
 
   std::vector<Activity> activities_;
-  IndexVector row_queue_, col_queue_;
   Index rows_left_, cols_left_;
+  Count budget_;
   Count spent_ = 0, next_check_ = kWorkPerCheck;
   Watch& watch_;
 };

@@ -1,5 +1,5 @@
-// A column goes to a bound if its reduced cost has that side's sign for all row duals that the
-// other columns allow. This is the dual of an implied row.
+// A column goes to a bound if its reduced cost has that side's sign for all row duals that
+// columns with one entry allow. This is the dual of an implied row.
 #include "presolve/implied_bounds.h"
 #include "presolve/rules.h"
 
@@ -24,24 +24,26 @@ Interval dual_constraint(const Column& column) {
           column.bounds.upper == kInfinity ? column.cost : kInfinity};
 }
 
-// The duals' own bounds: their signs, and the constraints of columns with one entry.
-std::vector<ImpliedBounds> direct_dual_bounds(const Workspace& work, std::vector<bool>& is_used) {
+std::vector<ImpliedBounds> dual_signs(const Workspace& work) {
   std::vector<ImpliedBounds> duals;
   duals.reserve(work.rows.size());
   for (const Row& row : work.rows) {
     duals.emplace_back(Interval{row.bounds.upper == kInfinity ? 0 : -kInfinity,
                                 row.bounds.lower == -kInfinity ? 0 : kInfinity});
   }
+  return duals;
+}
+
+// Empty if no column adds to what the duals' signs say.
+std::vector<ImpliedBounds> dual_bounds(const Workspace& work) {
+  std::vector<ImpliedBounds> duals;
   for (Index col = 0; col < length(work.cols); ++col) {
     const Line line = work.matrix.col(col);
     if (line.size() != 1) continue;
-    duals[line[0].index].offer(dual_constraint(work.cols[col]).over(line[0].value), col);
-  }
-  for (ImpliedBounds& dual : duals) {
-    for (const Index source : {dual.lower_source, dual.upper_source}) {
-      if (source >= 0) is_used[source] = true;
-    }
-    dual = ImpliedBounds(dual.best);
+    const Interval constraint = dual_constraint(work.cols[col]);
+    if (constraint.is_free()) continue;
+    if (duals.empty()) duals = dual_signs(work);
+    duals[line[0].index].offer(constraint.over(line[0].value), col);
   }
   return duals;
 }
@@ -56,26 +58,19 @@ void fix_dominated_column(Workspace& work, Index col, Side side) {
 }
 
 Index reduce_dominated_columns(Workspace& work) {
-  std::vector<bool> is_used(work.cols.size(), false);
-  std::vector<ImpliedBounds> duals = direct_dual_bounds(work, is_used);
-  for (Index col = 0; col < length(work.cols); ++col) {
-    const Line line = work.matrix.col(col);
-    const Interval constraint = dual_constraint(work.cols[col]);
-    if (line.size() < 2 || constraint.is_free()) continue;
-    work.spend(line.size());
-    Activity activity;
-    for (const Entry& entry : line) activity.add(duals[entry.index].own.times(entry.value));
-    imply_bounds(line, col, constraint, activity, duals);
-  }
+  const std::vector<ImpliedBounds> duals = dual_bounds(work);
+  if (duals.empty()) return 0;
   Index reductions = 0;
   for (Index col = 0; col < length(work.cols); ++col) {
     const Column& column = work.cols[col];
-    if (!column.alive || is_used[col]) continue;
-    work.spend(work.matrix.col(col).size());
-    const Range range = implied_range(work.matrix.col(col), col, duals, work.cols);
-    if (column.bounds.lower > -kInfinity && at_most(range.most, column.cost)) {
+    if (!column.alive) continue;
+    const Line line = work.matrix.col(col);
+    work.spend(line.size());
+    if (column.bounds.lower > -kInfinity &&
+        at_most(implied_end<Side::upper>(line, col, duals, work.cols), column.cost)) {
       fix_dominated_column(work, col, Side::lower);
-    } else if (column.bounds.upper < kInfinity && at_least(range.least, column.cost)) {
+    } else if (column.bounds.upper < kInfinity &&
+               at_least(implied_end<Side::lower>(line, col, duals, work.cols), column.cost)) {
       fix_dominated_column(work, col, Side::upper);
     }
     if (!column.alive) ++reductions;

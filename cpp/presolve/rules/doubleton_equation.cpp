@@ -1,11 +1,10 @@
 // An equation with two entries gives one column in terms of the other, which takes its bounds.
 #include "presolve/rules.h"
+#include "presolve/substitution.h"
 
 namespace powerlp::presolving {
 namespace {
 
-// The pivot is at least this share of the other entry.
-constexpr double kPivotShare = 1e-3;
 // No column grows beyond this length, since its rows form a clique in the normal equations.
 constexpr Index kLongColumn = 40;
 
@@ -54,9 +53,10 @@ bool reduce_doubleton_equation(Workspace& work, Index row) {
     std::swap(removed, kept);
   }
   if (size(removed) > 2 && size(removed) + size(kept) - 2 > kLongColumn) return false;
-  if (std::abs(removed.value) < kPivotShare * std::abs(kept.value)) {
-    if (size(kept) > kLongColumn) return false;
+  if (!is_safe_pivot(work, row, removed.index, removed.value)) {
     std::swap(removed, kept);
+    if (size(removed) > kLongColumn || !is_safe_pivot(work, row, removed.index, removed.value))
+      return false;
   }
   // A far smaller entry would turn the error of a bound into a large one.
   if (std::abs(kept.value) < kViolation * std::abs(removed.value)) return false;

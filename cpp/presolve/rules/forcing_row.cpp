@@ -27,7 +27,7 @@ struct ForcingRow {
 };
 
 bool is_forced_to(const Activity& activity, const Row& row, Side side) {
-  const Estimate reach = (side == Side::lower ? activity.most : activity.least).total();
+  const Estimate reach = side == Side::lower ? activity.most.total() : activity.least.total();
   const Estimate widened{reach.value, std::max(reach.magnitude, row.magnitude)};
   return side == Side::lower ? at_most(widened, row.bounds.lower)
                              : at_least(widened, row.bounds.upper);

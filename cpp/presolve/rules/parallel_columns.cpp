@@ -1,6 +1,7 @@
 // Two columns that are multiples of each other merge if their costs are too, which also rejoins
 // a free variable that was split in two. Otherwise the cheaper, if it has no limit, fixes the
 // dearer.
+#include "presolve/implied_free.h"
 #include "presolve/parallel_lines.h"
 #include "presolve/rules.h"
 
@@ -52,8 +53,8 @@ void merge(Workspace& work, Index kept, Index removed, double ratio) {
 
 // Moving `col` toward `side`, and `other` so that no row changes, lowers the objective.
 bool fix_if_other_is_unlimited(Workspace& work, Index col, Side side, Index other, double ratio) {
-  const double limit = bound_at(work.cols[other].bounds, through(ratio, opposite(side)));
-  if (std::isfinite(limit) || std::isinf(bound_at(work.cols[col].bounds, side))) return false;
+  if (std::isinf(bound_at(work.cols[col].bounds, side))) return false;
+  if (!drop_implied_bound(work, other, through(ratio, opposite(side)))) return false;
   fix_dominated_column(work, col, side);
   return true;
 }

@@ -4,6 +4,8 @@
 namespace powerlp::presolving {
 namespace {
 
+constexpr std::uint8_t kMostSlacks = 8;
+
 struct SlackColumn {
   Index row, col;
   double entry;
@@ -31,10 +33,6 @@ struct SlackColumn {
   }
 };
 
-// Saving the row once for each of very many slacks would take quadratic time. Parallel columns
-// merges them into one first.
-bool has_paid_for_saving(Workspace& work, Index row) { return work.activity(row) != nullptr; }
-
 double finite_size(double value) { return std::isinf(value) ? 0 : std::abs(value); }
 
 }  // namespace
@@ -43,8 +41,11 @@ bool reduce_slack_column(Workspace& work, Index col) {
   const Column& column = work.cols[col];
   if (work.matrix.col(col).size() != 1 || column.cost != 0) return false;
   const Entry entry = work.matrix.col(col)[0];
-  if (!has_paid_for_saving(work, entry.index)) return false;
   Row& row = work.rows[entry.index];
+  // Saving a long row for each of many slacks would take quadratic time. They are parallel
+  // columns, and are merged into one.
+  if (row.slacks_taken == kMostSlacks) return false;
+  ++row.slacks_taken;
   const SavedLine others = work.undo->save(work.matrix.row(entry.index), col);
   work.undo->push(SlackColumn{entry.index, col, entry.value, row.bounds, column.bounds, others});
 
