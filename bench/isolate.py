@@ -18,7 +18,7 @@ from bench.solvers import Answer, Entry
 from powerlp import Problem
 
 # No further repeat begins once a solver has had this long on a model.
-_REPEAT_SECONDS = 0.4
+_REPEAT_SECONDS = 0.25
 # For arranging the arrays, and for sending the answer back.
 _PREPARATION_SECONDS = 120
 _GRACE_SECONDS = 0.25

@@ -25,7 +25,7 @@ def _parser() -> argparse.ArgumentParser:
     cases.add_arguments(parser)
     add = parser.add_argument
     add("--solvers", default=",".join([*OURS, *PEERS]), help="default: %(default)s")
-    add("--repeats", type=int, default=5, help="short runs take the best of this many (default: 5)")
+    add("--repeats", type=int, default=15, help="the most tries of a short run (default: 15)")
     add("--cutoff", type=float, metavar="F", help="stop a peer at F times the best peer's time")
     add("--threads", type=int, default=1, help="for powerlp only (default: 1)")
     add("--json", type=Path, metavar="FILE", help="write the raw results, after each model")

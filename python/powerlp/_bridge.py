@@ -77,7 +77,7 @@ def to_result(outcome: native.Result, names: Names) -> Result:
     result.exact = outcome.exact
     result.iterations = outcome.iterations
     result.seconds = outcome.seconds
-    result._history = partial(_history, outcome)
+    result._history = outcome
     result._row_names, result._col_names = names
     if (faces := outcome.faces) is not None:
         result.partition = Partition(faces.cols, faces.rows)
@@ -116,10 +116,6 @@ def _snapshot(name: str, names: list[str] | None, size: int) -> list[str] | None
 @cache
 def _statuses() -> dict[int, Status]:
     return {code: Status(name) for name, code in _native.core.STATUSES.items()}
-
-
-def _history(outcome: native.Result) -> list[Iteration]:
-    return [Iteration(**fields) for fields in outcome.history()]
 
 
 def _report(options: Options, fields: dict[str, Any], point: Callable[[], Vector]) -> bool:

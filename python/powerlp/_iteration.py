@@ -19,7 +19,7 @@ class Iteration:
         The step's number, from 1.
     kind : str
         A power step is "feasibility", "constant", "variable", "predictor", "corrector", "exact",
-        "custom" or "finish". The others are "primal-dual", "center" and "certificate".
+        "custom", "recenter" or "finish". The others are "primal-dual", "center" and "certificate".
     r, alpha : float or None
         The power, and the fraction of the way to the boundary.
     objective, primal_error, dual_error, gap : float or None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import TYPE_CHECKING, Any
@@ -17,6 +17,8 @@ from powerlp._problem import as_names, col_labels, row_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from powerlp import _core_baseline as native
 
 _COLUMN_FIELDS = ("x", "reduced_costs", "primal_ray")
 _ROW_FIELDS = ("row_duals", "dual_ray")
@@ -105,15 +107,15 @@ class Result:
     dual_centered: bool | None = None
     error: Exception | None = None
     # Building the records costs as much as a small solve, so it waits until they are asked for.
-    _history: list[Iteration] | Callable[[], list[Iteration]] = field(default_factory=list)
+    _history: list[Iteration] | native.Result = field(default_factory=list)
     _row_names: Sequence[str] | None = None
     _col_names: Sequence[str] | None = None
 
     @property
     def history(self) -> list[Iteration]:
         """One record for each step."""
-        if callable(self._history):
-            self._history = self._history()
+        if not isinstance(self._history, list):
+            self._history = [Iteration(**fields) for fields in self._history.history()]
         return self._history
 
     def by_name(self, vector: str = "x") -> dict[str, float]:
@@ -146,7 +148,7 @@ class Result:
             names = col_labels(as_names("col_names", self._col_names, size), size)
         return dict(zip(names, values.tolist(), strict=True))
 
-    def plot(self, path: str | os.PathLike[str] | None = None, ax: Axes | None = None) -> Any:
+    def plot(self, path: str | os.PathLike[str] | None = None, ax: Axes | None = None) -> Axes:
         """Draw the gap and the errors by iteration, with steps marked by kind. Needs matplotlib.
 
         Parameters
@@ -155,6 +157,10 @@ class Result:
             Where to save the picture; the extension chooses the format.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
         """
         from powerlp._plot import plot_history
 

@@ -225,6 +225,27 @@ def test_ctrl_c_in_a_hook_raises_with_the_best_point(iterated, hook):
     assert caught.value.result.x.shape == (30,)
 
 
+@pytest.mark.parametrize("error", [KeyboardInterrupt, TimeoutError])
+def test_a_signal_reaches_a_solve_that_calls_no_python(error):
+    def handler(*frame):
+        raise error
+
+    matrix = np.random.default_rng(0).normal(size=(400, 800))
+    problem = Problem.standard(np.arange(800), matrix, matrix.sum(axis=1))
+    # Uninterrupted, steps this short would take minutes.
+    crawl = {"step": "constant", "alpha": 1e-3, "max_iter": 10**6, "threads": 1}
+    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+    previous = signal.signal(signal.SIGINT, handler)
+    try:
+        with pytest.raises(error) as caught:
+            timer.start()
+            solve(problem, method="power", **crawl)
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, previous)
+    assert error is TimeoutError or caught.value.result.status == "interrupted"
+
+
 def test_the_log_goes_to_sys_stdout(iterated, capsys):
     assert solve(iterated).status == "optimal" and capsys.readouterr().out == ""
     result = solve(iterated, verbose=True)
