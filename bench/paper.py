@@ -73,9 +73,6 @@ def _print_small() -> None:
         counts.append([str(r), *map(_median_steps, runs)])
         distances.append([str(r), *(f"{miss:.0e}" for miss in misses)])
     counts += [[str(r), *map(_median_steps, _run_rules(problems, r))] for r in ((0.75, 2), (1, 4))]
-    # Acceleration waits for x's < 1, so the units of the objective matter.
-    cheaper = [problem._replace(c=problem.c / 8) for problem in problems]
-    counts.append(["2, costs / 8", *map(_median_steps, _run_rules(cheaper, 2))])
     title = f"{_SMALL_PROBLEMS} degenerate 5 x 11 problems, to 1e-8 in doubles"
     tables.print_table(f"{title}: median steps (of those, with x's < 1)", ["r", *_RULES], counts)
     tables.print_table(f"{title}: largest distance of s from the center", ["r", *_RULES], distances)

@@ -60,7 +60,7 @@ def variable_step(r: float, tau: float = 1.0, theta: float | None = None) -> flo
     tau : float
         The estimate (50), in (0, 1]. It tends to 1, so the default gives Corollary 29's limit.
     theta : float, optional
-        The margin, in [0, 2 / (2r - 1)). The default is the solver's, a twentieth of that range.
+        The margin, in [0, 2 / (2r - 1)). The default is the solver's, a tenth of that range.
 
     Examples
     --------

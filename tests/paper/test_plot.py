@@ -21,7 +21,7 @@ def lines_of(history):
 def test_every_step_is_marked_on_the_gap_by_its_kind():
     history = reference.solve(*degenerate(0).data, r=2, step="three-step").history
     lines = lines_of(history)
-    for kind in ("constant", "predictor", "corrector"):
+    for kind in ("variable", "predictor", "corrector"):
         expected = [(step.index, np.log10(step.gap)) for step in history if step.kind == kind]
         np.testing.assert_allclose(lines[f"{kind} step"], expected)
     assert len(lines["gap"]) == len(lines["primal error"]) == len(history)

@@ -72,8 +72,9 @@ def solve(
     step : {"constant", "variable", "two-step", "three-step"} or callable
         The step rule. A function gets a `powerlp.StepState` and returns alpha in (0, 1).
     alpha : float, optional
-        The constant step, in (0, 1), which the other named rules fall back on. The default is
-        0.99 of `powerlp.theory.largest_constant_step`.
+        The constant step, in (0, 1), and the least variable one. The default is 0.99 of
+        `powerlp.theory.largest_constant_step`. Until ``x @ s < 1``, the two-step and three-step
+        rules take this step if it is given, and the variable one if not.
     tol : float or mpmath.mpf
         Stop when the relative gap and the primal and dual errors are within this.
     digits : int, optional

@@ -17,7 +17,7 @@ RULES = ("constant", "variable", "two-step", "three-step")
 SHARE_OF_BOUND = 0.99
 # The theta of (51), relative to 2 / (2r - 1). Near the power center a variable step multiplies the
 # distance to it by 1 - 2 RELATIVE_THETA, so a much smaller one would stop short of the center.
-RELATIVE_THETA = 0.05
+RELATIVE_THETA = 0.1
 # Once N is guessed right, a corrector is at least 1 / (2r). One under this share of that shows a
 # wrong guess, under which the steps could shrink to nothing far from the optimum.
 SHORTEST_CORRECTOR = 0.5
@@ -60,7 +60,8 @@ def choose(
         return "variable", variable
 
     if tau is None or gamma is None or rho is None:
-        return "constant", constant
+        # Step 3.2 leaves this alpha open, and the variable step is the longest that is safe.
+        return ("variable", variable) if alpha is None else ("constant", constant)
     if rho >= 1.5 * r:
         delta = 1 / (2 * (r + 1)) if step == "two-step" else 3 / (2 * (r + 2))
         # As gamma^rho >= epsilon, this is the larger of step 3.2's two terms.
