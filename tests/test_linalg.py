@@ -1,0 +1,401 @@
+"""One suite for the KKT system, run on every back end and every instruction set."""
+
+import os
+import shutil
+import subprocess
+import sys
+import textwrap
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from numpy.testing import assert_allclose, assert_array_equal
+
+import powerlp
+from powerlp import _metis, _native
+
+BACKENDS = ["auto", "dense", "simplicial", "supernodal"]
+NORMAL = 2**31 - 1
+SANITIZED = "asan" in os.environ.get("LD_PRELOAD", "")
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses facilities of Linux")
+needs_metis = pytest.mark.skipif(not _metis.libraries(), reason="METIS is not installed")
+
+
+@pytest.fixture(params=["baseline", "avx2"])
+def core(request):
+    name = f"powerlp._core_{request.param}"
+    if not find_spec(name) or (request.param == "avx2" and not _native.core.has_avx2()):
+        pytest.skip(f"this build or processor lacks {request.param}")
+    module = import_module(name)
+    _metis.register(module)
+    return module
+
+
+def scattered(rows, cols, most, seed=0):
+    """Columns of 0 to `most` entries, in no order."""
+    rng = np.random.default_rng(seed)
+    col = np.repeat(np.arange(cols), rng.integers(0, most + 1, cols))
+    row = rng.integers(0, rows, col.size)
+    return sp.csc_matrix((rng.normal(size=col.size), (row, col)), shape=(rows, cols))
+
+
+def with_slacks(matrix):
+    return sp.hstack([matrix, sp.identity(matrix.shape[0])], format="csc")
+
+
+def mesh(*sides):
+    """The incidence matrix of a grid, whose rows sum to zero."""
+    parts = []
+    for axis, side in enumerate(sides):
+        path = sp.eye(side, side - 1) - sp.eye(side, side - 1, -1)
+        before, after = int(np.prod(sides[:axis])), int(np.prod(sides[axis + 1 :]))
+        parts.append(sp.kron(sp.kron(sp.identity(before), path), sp.identity(after)))
+    matrix = sp.hstack(parts, format="csc")
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def full(rows, cols):
+    return sp.csc_matrix(np.random.default_rng(0).normal(size=(rows, cols)))
+
+
+def dense_blocks():
+    blocks = sp.block_diag([full(30, 45), full(9, 130), full(50, 3), full(41, 1)], format="csr")
+    shuffled = blocks[np.random.default_rng(1).permutation(130)]
+    return with_slacks(sp.hstack([shuffled, scattered(130, 60, 2)]))
+
+
+MATRICES = {
+    "network": lambda: with_slacks(mesh(17, 19)),
+    "scattered": lambda: with_slacks(scattered(330, 500, 5)),
+    "long columns": lambda: with_slacks(scattered(260, 40, 50)),
+    "dense columns": lambda: with_slacks(sp.hstack([mesh(15, 15), full(225, 3)])),
+    "dense row": lambda: with_slacks(sp.vstack([scattered(300, 300, 2), full(1, 300)])),
+    "dense": lambda: full(125, 251),
+    "dense blocks": dense_blocks,
+    "tall": lambda: with_slacks(scattered(40, 400, 3).T),
+}
+
+
+def data(matrix, seed=0):
+    rng = np.random.default_rng(seed)
+    rows, cols = matrix.shape
+    weight, shift = 10 ** rng.uniform(-1, 1, cols), 10 ** rng.uniform(-4, -2, rows)
+    return weight, shift, rng.normal(size=cols), rng.normal(size=rows)
+
+
+def backward_error(matrix, weight, shift, f, g, dx, dy):
+    first = matrix.T @ dy - dx / weight - f
+    second = matrix @ dx + shift * dy - g
+    size = abs(matrix)
+    scale = np.concatenate([size.T @ abs(dy) + abs(f), size @ abs(dx) + abs(g)])
+    return abs(np.concatenate([first, second])).max(initial=0) / scale.max(initial=1)
+
+
+def check(system, matrix, seed=0):
+    weight, shift, f, g = data(matrix, seed)
+    assert system.factor(weight, shift) == 0
+    dx, dy = system.solve(f, g)
+    assert backward_error(matrix, weight, shift, f, g, dx, dy) < 1e-10
+    return np.concatenate([dx, dy])
+
+
+def run_python(code, **environment):
+    """Run code that can use this module's names, in a process of its own."""
+    start = f"import runpy; globals().update(runpy.run_path({__file__!r})); core = _native.core\n"
+    done = subprocess.run(
+        [sys.executable, "-c", start + textwrap.dedent(code)],
+        env={**os.environ, "OPENBLAS_NUM_THREADS": "1", **environment},
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("name", MATRICES)
+def test_solves_and_multiplies(core, name, backend):
+    matrix = MATRICES[name]()
+    _, _, x, y = data(matrix)
+    for keep in (None, NORMAL, 4, 0):
+        for mapped in (True, False):
+            system = core.KktSystem(matrix, backend=backend, keep_longer_than=keep, mapped=mapped)
+            assert backend in ("auto", system.summary["backend"])
+            check(system, matrix, seed=1)
+            check(system, matrix, seed=2)
+            assert_allclose(system.multiply(x), matrix @ x, atol=1e-12)
+            assert_allclose(system.multiply_transposed(y), matrix.T @ y, atol=1e-12)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_every_small_size_agrees_with_numpy(core, backend):
+    for rows in [*range(1, 20), 119, 120, 121, 122, 241]:
+        matrix = scattered(rows, 2 * rows, 9, seed=rows)
+        weight, shift, f, g = data(matrix)
+        system = core.KktSystem(matrix, backend=backend)
+        system.factor(weight, shift)
+        dense = matrix.toarray()
+        normal = (dense * weight) @ dense.T + np.diag(shift)
+        expected = np.linalg.solve(normal, g + dense @ (weight * f))
+        assert_allclose(system.solve(f, g)[1], expected, rtol=1e-8, atol=1e-9)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("shape", [(0, 0), (0, 3), (3, 0), (100, 2)])
+def test_matrices_without_entries(core, backend, shape):
+    matrix = sp.csc_matrix(shape)
+    check(core.KktSystem(matrix, backend=backend), matrix)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_dependent_and_empty_rows_get_zero(core, backend):
+    base = sp.block_diag([sp.identity(30) * 2, sp.identity(40)], format="csr")
+    matrix = sp.vstack([base, base[[3, 50]] * 4, sp.csr_matrix((1, 70))], format="csc")
+    system = core.KktSystem(matrix, backend=backend)
+    assert system.factor(np.ones(70), np.zeros(73)) == 3
+    x = np.arange(1.0, 71)
+    dx, dy = system.solve(np.zeros(70), matrix @ x)
+    assert_allclose(dx, x)
+    assert np.count_nonzero(dy == 0) == 3
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_a_pivot_is_judged_by_its_own_row(core, backend):
+    matrix = with_slacks(scattered(150, 200, 4))
+    scale = 2.0 ** np.random.default_rng(0).integers(-60, 60, 150)
+    weight, _, f, g = data(matrix)
+    answers = []
+    for rows in (np.ones(150), scale):
+        system = core.KktSystem(sp.diags(rows) @ matrix, backend=backend)
+        assert system.factor(weight, np.zeros(150)) == 0
+        answers.append(system.solve(f, rows * g)[0])
+    assert_allclose(*answers, atol=1e-10)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_rows_that_only_kept_columns_make_independent(core, backend):
+    # Rows 0 and 1 are equal but for the dense columns, and row 2 has nothing else.
+    sparse = sp.identity(60, format="lil")
+    sparse[1, 0], sparse[1, 1], sparse[2, 2] = 1, 0, 0
+    matrix = sp.hstack([sparse, full(60, 3)], format="csc")
+    weight, shift, g = np.ones(63), np.zeros(60), data(matrix)[3]
+    system = core.KktSystem(matrix, backend=backend, keep_longer_than=2)
+    system.factor(weight, shift)
+    dx = np.zeros(63)
+    for _ in range(8):
+        dx += system.solve(np.zeros(63), g - matrix @ dx)[0]
+    assert_allclose(matrix @ dx, g, atol=1e-9)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_weights_of_a_last_iteration(core, backend):
+    rest = scattered(150, 300, 5)
+    matrix = sp.hstack([scattered(150, 150, 2, seed=1) + 9 * sp.identity(150), rest], format="csc")
+    weight = np.concatenate([np.full(150, 1e16), np.full(300, 1e-16)])
+    g = data(matrix)[3]
+    system = core.KktSystem(matrix, backend=backend)
+    assert system.factor(weight, np.zeros(150)) == 0
+    assert_allclose(matrix @ system.solve(np.zeros(450), g)[0], g, atol=1e-11)
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_recovers_from_weights_that_are_not_finite(core, bad):
+    matrix = dense_blocks()
+    system = core.KktSystem(matrix)
+    expected = check(system, matrix)
+    weight, shift, f, g = data(matrix)
+    assert system.factor(weight * bad, shift) > 0
+    system.solve(f, g)
+    assert_array_equal(check(system, matrix), expected)
+
+
+def test_choices_follow_the_structure(core):
+    def chosen(matrix):
+        summary = core.KktSystem(matrix).summary
+        return summary["backend"], summary["kept_columns"]
+
+    assert chosen(mesh(3000)) == ("simplicial", 0)
+    assert chosen(mesh(40, 40)) == ("supernodal", 0)
+    assert chosen(full(100, 300)) == ("dense", 0)
+    assert chosen(sp.hstack([mesh(40, 40), full(1600, 5)]))[1] == 5
+    assert chosen(with_slacks(scattered(100, 5000, 4).T))[1] == 100
+
+
+def test_a_dense_column_never_forms_its_clique(core):
+    matrix = sp.hstack([mesh(300_000), np.ones((300_000, 1))], format="csc")
+    assert core.KktSystem(matrix).summary["factor_entries"] < 4 * 300_000
+
+
+def test_counts_and_fill(core):
+    assert core.KktSystem(full(60, 70)).summary["flops"] == sum(k * k for k in range(61))
+    # A tree has an ordering without fill, whatever its numbering.
+    rng = np.random.default_rng(0)
+    label, child = rng.permutation(5000), np.arange(1, 5000)
+    rows = label[np.concatenate([child, rng.integers(0, child)])]
+    tree = sp.csc_matrix((np.ones(rows.size), (rows, np.tile(child - 1, 2))))
+    assert core.KktSystem(tree).summary["factor_entries"] == 2 * 5000 - 1
+    # A band ordering of this grid has a million entries.
+    assert core.KktSystem(mesh(100, 100)).summary["factor_entries"] < 220_000
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: mesh(20, 20, 20),
+        lambda: full(400, 700),
+        lambda: sp.hstack([mesh(19, 19, 19), full(19**3, 4)], format="csc"),
+        lambda: sp.block_diag([scattered(500, 1500, 5, seed) for seed in range(7)], format="csc"),
+    ],
+)
+def test_no_bit_depends_on_the_threads(core, make):
+    matrix = make()
+    expected = check(core.KktSystem(matrix), matrix)
+    for threads in (2, 5):
+        system = core.KktSystem(matrix, threads=threads)
+        assert 1 < system.summary["threads"] <= threads
+        for _ in range(2):
+            assert_array_equal(check(system, matrix), expected)
+
+
+def test_small_problems_start_no_thread(core):
+    assert core.KktSystem(mesh(50, 50), threads=8).summary["threads"] == 1
+
+
+def test_concurrent_systems_agree():
+    matrix = mesh(22, 22, 22)
+    with ThreadPoolExecutor(3) as pool:
+        answers = list(
+            pool.map(lambda _: check(_native.core.KktSystem(matrix, threads=2), matrix), range(3))
+        )
+    for answer in answers:
+        assert_array_equal(answer, check(_native.core.KktSystem(matrix), matrix))
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_time_limit_stops_each_phase_and_leaves_the_system_usable(core, threads):
+    matrix = mesh(20, 20, 20)
+    with pytest.raises(TimeoutError):
+        core.KktSystem(matrix, time_limit=0)
+    system = core.KktSystem(matrix, threads=threads)
+    expected = check(system, matrix)
+    for limit in (0, 0.004):
+        with pytest.raises(TimeoutError):
+            system.factor(*data(matrix)[:2], time_limit=limit, repeat=10**6)
+    assert_array_equal(check(system, matrix), expected)
+
+
+@needs_metis
+def test_nested_dissection_saves_flops_and_is_optional(core):
+    matrix = mesh(28, 28, 28)
+    system = core.KktSystem(matrix)
+    assert system.summary["ordering"] == "nested dissection"
+    check(system, matrix)
+    try:
+        for libraries in ([], [os.path.join(os.path.dirname(__file__), "absent.so")]):
+            core.register_metis(libraries)
+            plain = core.KktSystem(matrix).summary
+            assert plain["ordering"] == "minimum fill"
+            assert plain["flops"] > system.summary["flops"]
+    finally:
+        _metis.register(core)
+
+
+@on_linux
+@needs_metis
+def test_metis_loads_late_and_leaves_the_process_alone():
+    run_python("""
+        import ctypes, pathlib, signal
+        libc, maps = ctypes.CDLL(None), pathlib.Path("/proc/self/maps")
+        core.KktSystem(mesh(30, 30))
+        assert "libmetis" not in maps.read_text()
+        libc.srand(7)
+        expected, received = libc.rand(), []
+        libc.srand(7)
+        signal.signal(signal.SIGTERM, lambda *_: received.append(1))
+        assert core.KktSystem(mesh(32, 32, 32)).summary["ordering"] == "nested dissection"
+        assert "libmetis" in maps.read_text()
+        assert libc.rand() == expected
+        signal.raise_signal(signal.SIGTERM)
+        signal.raise_signal(signal.SIGTERM)
+        assert received == [1, 1]
+    """)
+
+
+@on_linux
+def test_a_forked_child_can_use_and_drop_a_threaded_system():
+    run_python("""
+        matrix = mesh(26, 26, 26)
+        system = core.KktSystem(matrix, threads=2)
+        expected = check(system, matrix)
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(core.KktSystem, matrix)
+            if (child := os.fork()) == 0:
+                same = np.array_equal(check(system, matrix), expected)
+                system = core.KktSystem(matrix, threads=2)
+                os._exit(0 if same and np.array_equal(check(system, matrix), expected) else 1)
+        assert os.waitpid(child, 0)[1] == 0
+        assert_array_equal(check(system, matrix), expected)
+    """)
+
+
+def test_a_factor_beyond_any_memory_is_refused_with_its_size(core):
+    with pytest.raises(MemoryError, match=r"Cholesky factor needs 15\d{6} MiB"):
+        core.KktSystem(sp.identity(2_000_000), backend="dense")
+    with pytest.raises(MemoryError, match=r"needs \d+ MiB"):
+        core.KktSystem(full(2_000_000, 1), keep_longer_than=NORMAL)
+
+
+@on_linux
+@pytest.mark.skipif(SANITIZED, reason="the sanitizer reserves the address space")
+def test_the_address_space_limit_is_respected():
+    message = run_python("""
+        import pathlib, resource
+        used = int(pathlib.Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + 2**28, used + 2**28))
+        try:
+            core.KktSystem(sp.identity(12_000), backend="dense")
+        except MemoryError as error:
+            print(error)
+    """)
+    assert "needs 55" in message
+
+
+@on_linux
+@pytest.mark.skipif(SANITIZED or not shutil.which("cc"), reason="replaces malloc, using cc")
+def test_factor_and_solve_do_not_allocate(tmp_path):
+    (tmp_path / "count.c").write_text("""
+        #include <stddef.h>
+        void* __libc_malloc(size_t);
+        _Atomic long calls;
+        void* malloc(size_t size) { ++calls; return __libc_malloc(size); }
+    """)
+    subprocess.run(
+        ["cc", "-shared", "-fPIC", "count.c", "-o", "count.so"], cwd=tmp_path, check=True
+    )
+    code = """
+        import ctypes
+        calls = ctypes.c_long.in_dll(ctypes.CDLL(None), "calls")
+        for matrix in [make() for make in MATRICES.values()] + [mesh(18, 18, 18)]:
+            system, counts = core.KktSystem(matrix, threads=2), []
+            weight, shift, f, g = data(matrix)
+            for repeat in (1, 1, 1, 9):
+                before = calls.value
+                system.factor(weight, shift, repeat=repeat)
+                system.solve(f, g, repeat=repeat)
+                counts.append(calls.value - before)
+            assert 0 < counts[-1] <= counts[-2], counts
+    """
+    run_python(code, LD_PRELOAD=str(tmp_path / "count.so"))
+
+
+@pytest.mark.parametrize("name", ["25fv47", "degen3", "fit1p", "fit2d", "pilot", "stocfor3"])
+def test_real_models(core, models, name):
+    matrix = sp.csc_matrix(powerlp.read(models / "netlib" / f"{name}.mps.gz").A)
+    largest = np.maximum(abs(matrix).max(axis=1).toarray().ravel(), 1)
+    matrix = with_slacks(sp.diags(1 / largest) @ matrix)
+    check(core.KktSystem(matrix), matrix)
