@@ -37,7 +37,8 @@ def measure_rate(problem: Known, r: float, step: str) -> Rate:
     # Step 3.2's epsilon, a difference of numbers near 1, falls to gap^(2r).
     digits = int(2 * r * _GAP_DIGITS) + 100
     run = reference.solve(*problem.data, r=r, step=step, tol=10.0**-_GAP_DIGITS, digits=digits)
-    first, second, third = [taken for taken in run.history if taken.kind == "predictor"][-3:]
+    predictors: list[Any] = [taken for taken in run.history if taken.kind == "predictor"]
+    first, second, third = predictors[-3:]
     before, after = (mpmath.log(taken.objective - problem.optimum) for taken in (second, third))
     correctors = [second.index - first.index - 1, third.index - second.index - 1]
     return Rate(float(after / before), correctors)

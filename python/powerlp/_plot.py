@@ -24,6 +24,7 @@ KIND_STYLES = {
     "exact": ("X", "#d55e00"),
     "finish": ("*", "#d55e00"),
     "center": ("P", "#cc79a7"),
+    "recenter": ("^", "#cc79a7"),
     "certificate": ("h", "#e69f00"),
 }
 OTHER_STYLE = ("x", "#333333")
