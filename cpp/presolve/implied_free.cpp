@@ -7,10 +7,14 @@ namespace {
 inline void note_implied(Column& column, double entry, const Interval& row,
                          const Activity& activity) {
   const Interval share = column.bounds.times(entry);
-  const bool least = at_most(activity.most.without(share.upper), row.lower - share.lower);
-  const bool most = at_least(activity.least.without(share.lower), row.upper - share.upper);
-  column.lower_hint |= entry > 0 ? least : most;
-  column.upper_hint |= entry > 0 ? most : least;
+  if (row.lower > -kInfinity && activity.most.is_nearly_finite()) {
+    (entry > 0 ? column.lower_hint : column.upper_hint) |=
+        at_most(activity.most.without(share.upper), row.lower - share.lower);
+  }
+  if (row.upper < kInfinity && activity.least.is_nearly_finite()) {
+    (entry > 0 ? column.upper_hint : column.lower_hint) |=
+        at_least(activity.least.without(share.lower), row.upper - share.upper);
+  }
 }
 
 }  // namespace

@@ -8,18 +8,17 @@ namespace powerlp {
 namespace presolving {
 namespace {
 
-// A sweep runs again if it last removed this share of the rows, columns and entries...
-constexpr double kFruitfulShare = 0.01;
-// ...or if other rules have removed this share since.
+// A sweep runs again once the model has lost this share of its rows, columns and entries...
 constexpr double kChangedShare = 0.15;
-// Substitution looks only at what changed, so it repeats for less.
+// ...or this share, if the sweep itself removed as much the last time.
+constexpr double kFruitfulShare = 0.01;
+// Substitution looks only at what changed, so it repeats for less, and counts its own reductions.
 constexpr double kSubstitutionShare = 0.002;
 constexpr int kMostRounds = 30;
 
 struct Sweep {
   Rule rule;
   Index (*reduce)(Workspace&);
-  double changed_share;
   // The sweep runs when the model is no larger than this.
   double due_at = kInfinity;
 };
@@ -27,15 +26,15 @@ struct Sweep {
 class Schedule {
  public:
   Schedule(const Model& model, Watch& watch, RuleSet rules, RuleCounts& counts)
-      : work_(model, watch), rules_(rules), counts_(counts) {}
+      : model_(model), work_(model, watch), rules_(rules), counts_(counts) {}
 
   Presolved run() {
     settle();
-    Sweep substitution{kFreeColumn, reduce_free_columns, kSubstitutionShare};
-    std::array<Sweep, 4> sweeps{{{kParallelColumns, reduce_parallel_columns, kChangedShare},
-                                 {kParallelRows, reduce_parallel_rows, kChangedShare},
-                                 {kDominatedColumn, reduce_dominated_columns, kChangedShare},
-                                 {kImpliedRow, reduce_implied_rows, kChangedShare}}};
+    Sweep substitution{kFreeColumn, reduce_free_columns};
+    std::array<Sweep, 4> sweeps{{{kParallelColumns, reduce_parallel_columns},
+                                 {kParallelRows, reduce_parallel_rows},
+                                 {kDominatedColumn, reduce_dominated_columns},
+                                 {kImpliedRow, reduce_implied_rows}}};
     for (int round = 0; round < kMostRounds; ++round) {
       const double before = size();
       for (Sweep& sweep : sweeps) {
@@ -44,9 +43,9 @@ class Schedule {
       }
       if (size() == before) break;
     }
-    Sweep last{kDependentEquations, reduce_dependent_equations, 0};
+    Sweep last{kDependentEquations, reduce_dependent_equations};
     run_if_due(last);
-    return work_.extract();
+    return work_.extract(model_.matrix);
   }
 
  private:
@@ -60,10 +59,9 @@ class Schedule {
     const Index reductions = sweep.reduce(work_);
     counts_[sweep.rule] += reductions;
     if (reductions > 0) settle();
-    // Substitution feeds on its own reductions, however few.
-    const double since = sweep.rule == kFreeColumn ? before : size();
     const bool was_fruitful = before - size() >= kFruitfulShare * before;
-    sweep.due_at = was_fruitful ? kInfinity : since * (1 - sweep.changed_share);
+    sweep.due_at = size() * (1 - (was_fruitful ? kFruitfulShare : kChangedShare));
+    if (sweep.rule == kFreeColumn) sweep.due_at = before * (1 - kSubstitutionShare);
   }
 
   bool apply(Rule rule, bool (*reduce)(Workspace&, Index), Index line) {
@@ -81,16 +79,23 @@ class Schedule {
   void visit_row(Index row, bool patient) {
     const Row& state = work_.rows[row];
     if (!state.alive) return;
-    if (state.changes > 0 && patient && !work_.is_due(row)) return waiting_rows_.push_back(row);
-    if (state.changes > 0) work_.fresh_activity(row);
-    if (!apply(kRedundantRow, reduce_redundant_row, row))
-      apply(kForcingRow, reduce_forcing_row, row);
+    if (state.changes > 0 && patient && !work_.is_due(row)) {
+      waiting_rows_.push_back(row);
+      return;
+    }
+    const Activity& activity = state.changes > 0 ? work_.fresh_activity(row) : *work_.activity(row);
+    if (activity.is_unlimited() && !state.bounds.is_free()) return;
+    if (apply(kRedundantRow, reduce_redundant_row, row)) return;
+    apply(kForcingRow, reduce_forcing_row, row);
   }
 
   void visit_col(Index col, bool patient) {
     const Column& column = work_.cols[col];
     if (!column.alive || column.changes == 0) return;
-    if (!work_.open_col(col, patient)) return waiting_cols_.push_back(col);
+    if (!work_.open_col(col, patient)) {
+      waiting_cols_.push_back(col);
+      return;
+    }
     if (column.bounds.is_point() && apply(kFixedColumn, reduce_fixed_column, col)) return;
     const bool is_loose = !is_held(work_, col);
     if (is_loose && apply(kUnlockedColumn, reduce_unlocked_column, col)) return;
@@ -125,6 +130,7 @@ class Schedule {
     drain();
   }
 
+  const Model& model_;
   Workspace work_;
   RuleSet rules_;
   RuleCounts& counts_;

@@ -21,6 +21,16 @@ Tightened intersect(Interval& bounds, const Interval& other, double magnitude) {
   return tightened;
 }
 
+template <typename State>
+IndexVector alive_indices(const std::vector<State>& lines, Index alive) {
+  IndexVector indices(alive);
+  for (Index line = 0, kept = 0; kept < alive; ++line) {
+    indices[kept] = line;
+    kept += lines[line].alive ? 1 : 0;
+  }
+  return indices;
+}
+
 }  // namespace
 
 Workspace::Workspace(const Model& model, Watch& watch)
@@ -149,40 +159,53 @@ const Activity& Workspace::fresh_activity(Index row) {
   return activities_[row] = sum;
 }
 
-Presolved Workspace::extract() const {
-  Presolved result;
-  Model& model = result.model;
-  for (Vector* part : {&model.cost, &model.col_lower, &model.col_upper}) part->resize(cols_left_);
-  for (Vector* part : {&model.row_lower, &model.row_upper}) part->resize(rows_left_);
-  result.kept_cols.resize(cols_left_);
-  result.kept_rows.resize(rows_left_);
-  model.matrix.rows = rows_left_;
-  model.matrix.start.resize(cols_left_ + 1);
-  model.matrix.index.resize(matrix.entries());
-  model.matrix.value.resize(matrix.entries());
-
+SparseMatrix Workspace::extract_matrix(const IndexVector& kept_rows,
+                                       const IndexVector& kept_cols) const {
+  SparseMatrix result;
+  result.rows = rows_left_;
+  result.start.resize(cols_left_ + 1);
+  result.index.resize(matrix.entries());
+  result.value.resize(matrix.entries());
   IndexVector next_place(cols.size());
-  for (Index col = 0, kept = 0; col < length(cols); ++col) {
-    if (!cols[col].alive) continue;
-    result.kept_cols[kept] = col;
-    model.cost[kept] = cols[col].cost;
-    model.col_lower[kept] = cols[col].bounds.lower;
-    model.col_upper[kept] = cols[col].bounds.upper;
-    next_place[col] = model.matrix.start[kept];
-    model.matrix.start[++kept] = next_place[col] + matrix.col(col).size();
+  for (Index kept = 0; kept < cols_left_; ++kept) {
+    next_place[kept_cols[kept]] = result.start[kept];
+    result.start[kept + 1] = result.start[kept] + matrix.col(kept_cols[kept]).size();
   }
   // Going by rows leaves each column sorted.
-  for (Index row = 0, kept = 0; row < length(rows); ++row) {
-    if (!rows[row].alive) continue;
-    result.kept_rows[kept] = row;
-    model.row_lower[kept] = rows[row].bounds.lower;
-    model.row_upper[kept] = rows[row].bounds.upper;
-    for (const Entry& entry : matrix.row(row)) {
+  for (Index kept = 0; kept < rows_left_; ++kept) {
+    for (const Entry& entry : matrix.row(kept_rows[kept])) {
       const Index place = next_place[entry.index]++;
-      model.matrix.index[place] = kept;
-      model.matrix.value[place] = entry.value;
+      result.index[place] = kept;
+      result.value[place] = entry.value;
     }
-    ++kept;
+  }
+  return result;
+}
+
+Presolved Workspace::extract(const SparseMatrix& original) const {
+  Presolved result;
+  result.kept_rows = alive_indices(rows, rows_left_);
+  result.kept_cols = alive_indices(cols, cols_left_);
+  Model& model = result.model;
+  for (Vector* part : {&model.row_lower, &model.row_upper}) part->resize(rows_left_);
+  for (Index kept = 0; kept < rows_left_; ++kept) {
+    const Row& row = rows[result.kept_rows[kept]];
+    model.row_lower[kept] = row.bounds.lower;
+    model.row_upper[kept] = row.bounds.upper;
+  }
+  for (Vector* part : {&model.cost, &model.col_lower, &model.col_upper}) part->resize(cols_left_);
+  for (Index kept = 0; kept < cols_left_; ++kept) {
+    const Column& column = cols[result.kept_cols[kept]];
+    model.cost[kept] = column.cost;
+    model.col_lower[kept] = column.bounds.lower;
+    model.col_upper[kept] = column.bounds.upper;
+  }
+  // No rule changes an entry without removing a row or a column.
+  const bool is_whole = rows_left_ == original.rows && cols_left_ == original.cols();
+  if (is_whole) {
+    model.matrix = original;
+  } else {
+    model.matrix = extract_matrix(result.kept_rows, result.kept_cols);
   }
   model.offset = offset;
   result.undo = undo;

@@ -142,8 +142,8 @@ class Workspace {
   // Rules whose cost is not bounded by what they remove stop when this turns false.
   bool has_budget() const { return spent_ < budget_; }
 
-  // What is left, renumbered.
-  Presolved extract() const;
+  // What is left of the model, whose matrix was `original`, renumbered.
+  Presolved extract(const SparseMatrix& original) const;
 
  private:
   static constexpr Index kScanPerChange = 32;
@@ -151,6 +151,7 @@ class Workspace {
   static constexpr Count kWorkPerItem = 100;
   static constexpr Count kWorkPerCheck = 100'000;
 
+  SparseMatrix extract_matrix(const IndexVector& kept_rows, const IndexVector& kept_cols) const;
   void touch_rows_of(Index col) {
     for (const Entry& entry : matrix.col(col)) touch_row(entry.index);
   }

@@ -29,7 +29,14 @@ bool fills_little(Workspace& work, Index row, Index col) {
   const Line pivot_col = work.matrix.col(col);
   const Count allowed = Count{kMostFill} + pivot_row.size() + pivot_col.size() - 1;
   if (Count{pivot_row.size() - 1} * (pivot_col.size() - 1) <= allowed) return true;
+  // A shorter column must gain entries, which often decides the matter with no lookup.
+  work.spend(pivot_row.size());
   Count fill = 0;
+  for (const Entry& across : pivot_row) {
+    fill += std::max(0, pivot_col.size() - work.matrix.col(across.index).size());
+    if (fill > allowed) return false;
+  }
+  fill = 0;
   for (const Entry& across : pivot_row) {
     if (across.index == col) continue;
     for (const Entry& down : pivot_col) {
