@@ -24,7 +24,13 @@ constexpr double kMultiplierRange = 1e6;
 struct Tally {
   Index count = 0;
   // Their exclusive or, which names the last one left, or the other of two.
-  Index rows = 0;
+  std::uint32_t rows = 0;
+
+  void toggle(Index row) { rows ^= static_cast<std::uint32_t>(row); }
+  Index last() const { return static_cast<Index>(rows); }
+  Index other_than(Index row) const {
+    return static_cast<Index>(rows ^ static_cast<std::uint32_t>(row));
+  }
 };
 
 // The equations that are left when any with a column to itself, which no combination can cancel,
@@ -45,18 +51,18 @@ IndexVector entangled_equations(Workspace& work, std::vector<Tally>& tallies) {
     is_left[row] = true;
     for (const Entry& entry : line) {
       ++tallies[entry.index].count;
-      tallies[entry.index].rows ^= row;
+      tallies[entry.index].toggle(row);
     }
   }
   for (Index col = 0; col < length(tallies); ++col) {
     if (tallies[col].count == 1) lone_cols.push_back(col);
   }
   for (std::size_t next = 0; next < lone_cols.size(); ++next) {
-    const auto [count, row] = tallies[lone_cols[next]];
-    if (count == 0) continue;
+    if (tallies[lone_cols[next]].count == 0) continue;
+    const Index row = tallies[lone_cols[next]].last();
     is_left[row] = false;
     for (const Entry& entry : work.matrix.row(row)) {
-      tallies[entry.index].rows ^= row;
+      tallies[entry.index].toggle(row);
       if (--tallies[entry.index].count == 1) lone_cols.push_back(entry.index);
     }
   }
@@ -114,8 +120,8 @@ class GroupSums {
       total = {total.value + term, greater(total.magnitude, std::abs(term))};
       weight += std::abs(term);
       const Tally& tally = tallies_[entry.index];
-      if (tally.count == 2 && multipliers_[tally.rows ^ row] == 0) {
-        tie(tally.rows ^ row, entry.index, term);
+      if (tally.count == 2 && multipliers_[tally.other_than(row)] == 0) {
+        tie(tally.other_than(row), entry.index, term);
       }
     }
     return weight;

@@ -12,12 +12,12 @@ constexpr double kLargestRatio = 1e8;
 // 2^64 over the golden ratio, which spreads consecutive integers evenly.
 constexpr std::uint64_t kSpreader = 0x9e3779b97f4a7c15;
 // The low bits of a double that rounding error may reach.
-constexpr int kNoisyBits = 26;
+constexpr unsigned kNoisyBits = 26;
 
 std::uint64_t scramble(std::uint64_t bits) {
   bits *= kSpreader;
-  bits = (bits ^ (bits >> 32)) * kSpreader;
-  return bits ^ (bits >> 29);
+  bits = (bits ^ (bits >> 32U)) * kSpreader;
+  return bits ^ (bits >> 29U);
 }
 
 }  // namespace
@@ -34,7 +34,7 @@ std::uint64_t ParallelLines::hash(Line line) {
   double norm = 0;
   for (const Entry& entry : line) {
     const std::uint64_t spread = (static_cast<std::uint64_t>(entry.index) + 1) * kSpreader;
-    const std::uint64_t random = spread ^ (spread >> 29);
+    const std::uint64_t random = spread ^ (spread >> 29U);
     pattern += random;
     projection += entry.value * static_cast<std::int32_t>(random);
     norm += std::abs(entry.value);

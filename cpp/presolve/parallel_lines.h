@@ -21,7 +21,7 @@ class ParallelLines {
   template <typename LineOf>
   Match match(Index line, const LineOf& line_of) {
     const std::uint64_t key = hash(line_of(line));
-    const auto tag = static_cast<std::uint32_t>(key >> 32);
+    const auto tag = static_cast<std::uint32_t>(key >> 32U);
     std::size_t place = key & (table_.size() - 1);
     while (table_[place].line >= 0 && table_[place].tag != tag) {
       place = (place + 1) & (table_.size() - 1);
