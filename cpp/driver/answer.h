@@ -19,7 +19,7 @@ struct Answer {
   Grade consider(const Model& model, Solution candidate, bool converged, double tolerance) {
     const Verdict checked = check_solution(model, candidate);
     Grade given = Grade::wrong;
-    if (converged && checked.errors.worst() <= tolerance)
+    if (converged && checked.optimal(tolerance))
       given = checked.exact ? Grade::exact : Grade::optimal;
     if (!solution || given > grade ||
         (given == grade && checked.errors.worst() < verdict.errors.worst())) {

@@ -48,7 +48,7 @@ void solve_until(Model auxiliary, Options options, Journal& journal, Settles set
 bool is_feasible(const Model& model, Vector x, double tolerance) {
   x.resize(model.cols());
   return check_solution(model, {std::move(x), Vector(model.rows()), Vector(model.cols())})
-             .errors.primal <= tolerance;
+      .feasible(tolerance);
 }
 
 }  // namespace

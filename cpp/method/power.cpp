@@ -6,6 +6,7 @@
 namespace powerlp {
 namespace {
 
+constexpr double kFlat = 1e-14;
 constexpr double kLateGap = 1e-3;
 constexpr double kLeastWeight = 1e-120;
 // A free column weighs as much as one this many times its size away from a bound.
@@ -48,7 +49,6 @@ PowerMethod::PowerMethod(const Form& form, Projector& projector, Iterate start,
       restoration_(form),
       centering_(form) {
   point_ = std::move(start);
-  gain_ = unit_ = std::max(1.0, max_norm(point_.slack));
   use_power(settings_.r_early);
   prepare();
 }
@@ -80,8 +80,8 @@ void PowerMethod::factor() {
   const Power power(2 * r_);
   // Dividing by the largest slack keeps a large power from overflowing.
   const double unit = std::max(max_norm(point_.slack), form_.pairs() == 0 ? 1 : kLeastWeight);
-  if (descent_.rate > 0)
-    gain_ = std::clamp(gain_ * power(unit / unit_) / descent_.rate, 1e-30, 1e60);
+  gain_ = std::clamp(gain_ * power(unit / unit_) / (descent_.rate > 0 ? descent_.rate : 1), 1e-30,
+                     1e100);
   unit_ = unit;
   const auto weigh = [&](double slack) {
     return gain_ * std::clamp(power(slack / unit), kLeastWeight, 1 / kLeastWeight);
@@ -91,8 +91,9 @@ void PowerMethod::factor() {
   std::copy_n(pair_weight_.begin(), form_.bounded, weight.begin());
   for (Index j = 0; j < form_.boxed; ++j)
     weight[j] = 1 / (1 / weight[j] + 1 / pair_weight_[form_.bounded + j]);
-  for (Index j = form_.bounded; j < form_.cols(); ++j)
-    weight[j] = weigh(kFreeReach * (1 + std::abs(point_.x[j])));
+  const auto reach = [&](Index j) { return weigh(kFreeReach * (1 + std::abs(point_.x[j]))); };
+  for (const Index j : form_.far_columns) weight[j] = std::min(weight[j], reach(j));
+  for (Index j = form_.bounded; j < form_.cols(); ++j) weight[j] = reach(j);
   projector_.factor(0.0);
 }
 
@@ -144,6 +145,15 @@ void PowerMethod::find_descent() {
   project(descent_, std::max(allowed, 1e-15 * residuals_.primal_scale));
   add_scaled(point_.y, 1, descent_.move.dy);
   for (Index k = 0, end = form_.pairs(); k < end; ++k) s_[k] = -descent_.slack[k] / pair_weight_[k];
+  // Against the paper's assumption 2, the objective may be constant. The direction is noise then.
+  const Vector& weight = projector_.weight();
+  const double size =
+      largest(form_.cols(), [&](Index j) { return std::abs(descent_.move.dx[j]) / weight[j]; });
+  flat_ = size <= kFlat * std::max(residuals_.c_norm, max_norm(costs_));
+  if (!flat_) return;
+  fill(descent_.move.dx, 0);
+  fill(s_, 0);
+  complete(descent_);
 }
 
 void PowerMethod::find_restoration() {
@@ -191,7 +201,7 @@ void PowerMethod::plan_blend() {
 // A blended step is the Newton step of a barrier problem, whose multipliers then serve as duals.
 void PowerMethod::estimate_duals() {
   const Index pairs = form_.pairs();
-  if (blend_.centering == 0) {
+  if (blend_.centering == 0 || flat_) {
     for (Index k = 0; k < pairs; ++k) point_.dual[k] = std::max(s_[k], 0.0);
   } else {
     const double restoring = blend_.restoration / blend_.descent;
@@ -272,8 +282,7 @@ bool PowerMethod::step(Iteration& record) {
   if (landed_ || !std::isfinite(residuals_.primal_objective + residuals_.dual_objective))
     return false;
   if (feasible_ && !(descent_.rate > 0)) {
-    // Step 2, unless s is zero: then the objective is constant and the point optimal.
-    found_ray_ = residuals_.errors.dual > kRounding;
+    found_ray_ = !flat_;  // step 2
     if (found_ray_ || residuals_.errors.primal < kRounding) return false;
   }
   ++steps_;

@@ -71,7 +71,8 @@ class PowerMethod final : public Stepper {
   // The paper's -W s, whose rate is phi; the move that restores A x = b; the barrier's Newton step.
   Direction descent_, restoration_, centering_;
   Blend blend_;
-  bool feasible_ = false, blocked_ = false, jammed_ = false, found_ray_ = false, landed_ = false;
+  bool flat_ = false, feasible_ = false, blocked_ = false, jammed_ = false, found_ray_ = false,
+       landed_ = false;
   Count steps_ = 0;
 };
 

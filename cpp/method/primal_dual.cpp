@@ -84,16 +84,16 @@ void PrimalDual::factor() {
   for (Index j = 0; j < bounded; ++j) weight[j] = point_.dual[j] * inverse_slack_[j];
   for (Index j = 0; j < form_.boxed; ++j)
     weight[j] += point_.dual[bounded + j] * inverse_slack_[bounded + j];
-  // A free column weighs as much as a column that is well inside its bounds.
-  for (Index j = bounded; j < form_.cols(); ++j) {
-    weight[j] = std::min(1e-4, 1e-2 * mu_ / (1 + point_.x[j] * point_.x[j]));
+  // A column with no bound, or only far ones, weighs a little more than a basic one of its size.
+  const auto tether = [&](Index j) {
+    return std::min(1e-4, 1e-2 * mu_ / (1 + point_.x[j] * point_.x[j]));
+  };
+  for (const Index j : form_.far_columns) weight[j] += tether(j);
+  for (Index j = bounded, end = form_.cols(); j < end; ++j) weight[j] = tether(j);
+  for (Index j = 0, end = form_.cols(); j < end; ++j) {
+    const double size = 1 + std::abs(point_.x[j]);
+    weight[j] = size / (size * weight[j] + damping_);
   }
-  const double damping = damping_ * std::min(1.0, 1e30 / (1 + max_norm(point_.x)));
-  if (1)
-    for (Index j = 0, end = form_.cols(); j < end; ++j)
-      weight[j] = 1 / (weight[j] + damping / (1 + std::abs(point_.x[j])));
-  else
-    for (double& entry : weight) entry = 1 / (entry + damping);
   projector_.factor(projector_.system().summary().kept_columns > 0 ? 1e-10 : kShift);
 }
 
@@ -227,7 +227,7 @@ bool PrimalDual::refine() {
     add(1, 1);
     find_steps();
   }
-  return error <= 100 * target || before < residuals_.primal_norm * 1.5;
+  return error <= 100 * target || before < residuals_.primal_norm * 0.5;
 }
 
 // Mehrotra's rule: stop short of a bound by just enough to keep the blocking product healthy.

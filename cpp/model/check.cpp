@@ -5,6 +5,7 @@
 namespace powerlp {
 namespace {
 
+constexpr double kRounding = 1e-14;
 constexpr double kExactError = 1e-11;
 // A sum that a ray needs to be zero may be this share of its terms' sizes.
 constexpr double kRayNoise = 1e-10;
@@ -38,7 +39,7 @@ Sum column_sum(const SparseMatrix& a, Index j, const Vector& y) {
 
 // Gathers the optimality conditions of rows and columns alike.
 struct Conditions {
-  double primal = 0, dual = 0;
+  double primal = 0, dual = 0, raw_primal = 0;
   double dual_objective = 0, complementarity = 0, violation_worth = 0;
   double off_bound = 0;
   // Turns NaN if any input is not finite, which std::max would hide.
@@ -46,7 +47,12 @@ struct Conditions {
 
   void add(double value, double size, double lower, double upper, double multiplier) {
     guard += 0 * value + 0 * multiplier;
-    primal = std::max(primal, std::max(lower - value, value - upper) / (1 + size));
+    if (value < lower || value > upper) {
+      const double nearest = value < lower ? lower : upper;
+      primal = std::max(primal, std::abs(value - nearest) / (1 + size));
+      raw_primal = std::max(
+          raw_primal, (std::abs(value - nearest) - kRounding * size) / (1 + std::abs(nearest)));
+    }
     if (multiplier == 0) return;
     const double bound = multiplier > 0 ? lower : upper;
     if (std::isinf(bound)) {
@@ -65,11 +71,14 @@ struct Conditions {
 Verdict check_solution(const Model& model, const Solution& solution) {
   const auto& [x, y, z] = solution;
   Conditions found;
+  double raw_dual = 0, largest_cost = 0;
   for (Index j = 0; j < model.cols(); ++j) {
     found.add(x[j], std::abs(x[j]), model.col_lower[j], model.col_upper[j], z[j]);
     Sum price = column_sum(model.matrix, j, y);
     price.add(-model.cost[j]);
     found.dual = std::max(found.dual, std::abs(price.value + z[j]) / (1 + price.size));
+    raw_dual = std::max(raw_dual, std::abs(price.value + z[j]) - kRounding * price.size);
+    largest_cost = std::max(largest_cost, std::abs(model.cost[j]));
   }
   const bool columns_on_bounds = found.off_bound == 0;
   const std::vector<Sum> activity = row_sums(model.matrix, x);
@@ -82,6 +91,8 @@ Verdict check_solution(const Model& model, const Solution& solution) {
                                found.complementarity, std::abs(found.violation_worth)});
   verdict.errors = {found.primal, found.dual,
                     found.guard + gap / (1 + std::abs(verdict.objective))};
+  verdict.raw_primal = found.raw_primal;
+  verdict.raw_dual = raw_dual / (1 + largest_cost);
   verdict.exact =
       columns_on_bounds && std::max(found.off_bound, verdict.errors.worst()) <= kExactError;
   return verdict;

@@ -13,9 +13,22 @@ struct Verdict {
   // gap:    the largest of the duality gap, the complementarity, and the worth of the violations
   //         at the prices y, over 1 + |objective|. The first alone can be small by cancellation.
   Errors errors;
+  // The worst residuals over the data alone, 1 + |bound| or 1 + max |c|, beyond what rounding
+  // explains. A point that has run off to huge values makes any violation look small in `errors`.
+  double raw_primal = kNaN, raw_dual = kNaN;
   double objective = kNaN;
   // The errors are at rounding level, and each row and column with a multiplier is on its bound.
   bool exact = false;
+
+  bool feasible(double tolerance) const {
+    return errors.primal <= tolerance && raw_primal <= kRawSlack * tolerance;
+  }
+  bool optimal(double tolerance) const {
+    return errors.worst() <= tolerance && std::max(raw_primal, raw_dual) <= kRawSlack * tolerance;
+  }
+
+ private:
+  static constexpr double kRawSlack = 50;
 };
 
 Verdict check_solution(const Model& model, const Solution& solution);

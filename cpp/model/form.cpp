@@ -81,21 +81,33 @@ void place_bounds(const Model& model, Form& form) {
     const double shift = bounds.lower < -kFarBound ? 0 : bounds.lower;
     form.origin[j] = form.col_unit[j] * shift;
     form.lower[j] = bounds.lower - shift;
+    if (form.lower[j] != 0) form.far_columns.push_back(j);
     if (j < form.boxed) form.upper[j] = bounds.upper - shift;
   }
 }
 
-void move_to_right_side(const Model& model, const IndexVector& place, Index source, double value,
-                        Form& form) {
-  if (value == 0) return;
-  if (source < 0) {
-    form.b[place[~source]] += value;
-    return;
-  }
+void move_origins_to_right_side(const Model& model, const IndexVector& place, Form& form) {
   const SparseMatrix& a = model.matrix;
-  form.offset += model.cost[source] * value;
-  for (Index k = a.start[source]; k < a.start[source + 1]; ++k) {
-    if (place[a.index[k]] >= 0) form.b[place[a.index[k]]] -= a.value[k] * value;
+  Vector sizes(form.rows());
+  const auto add = [&](Index row, double term) {
+    if (place[row] < 0) return;
+    form.b[place[row]] += term;
+    sizes[place[row]] += std::abs(term);
+  };
+  const auto move = [&](Index source, double value) {
+    if (value == 0) return;
+    if (source < 0) return add(~source, value);
+    form.offset += model.cost[source] * value;
+    for (Index k = a.start[source]; k < a.start[source + 1]; ++k)
+      add(a.index[k], -a.value[k] * value);
+  };
+  for (Index j = 0; j < form.cols(); ++j) move(form.source[j], form.origin[j]);
+  for (Index j = 0; j < model.cols(); ++j) {
+    if (model.col_lower[j] == model.col_upper[j]) move(j, model.col_lower[j]);
+  }
+  // Scaling would blow up what cancellation leaves.
+  for (Index i = 0; i < form.rows(); ++i) {
+    if (std::abs(form.b[i]) <= 4 * kEpsilon * sizes[i]) form.b[i] = 0;
   }
 }
 
@@ -123,7 +135,6 @@ void copy_columns(const Model& model, const IndexVector& place, Form& form) {
       }
     }
     to.start[j + 1] = end;
-    move_to_right_side(model, place, source, form.origin[j], form);
   }
   to.index.resize(end);
   to.value.resize(end);
@@ -147,10 +158,7 @@ Form make_form(const Model& model, bool scale) {
   choose_columns(model, form);
   place_bounds(model, form);
   copy_columns(model, place, form);
-  for (Index j = 0; j < model.cols(); ++j) {
-    if (model.col_lower[j] == model.col_upper[j])
-      move_to_right_side(model, place, j, model.col_lower[j], form);
-  }
+  move_origins_to_right_side(model, place, form);
   if (scale) scale_form(form);
   return form;
 }

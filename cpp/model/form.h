@@ -19,8 +19,9 @@ struct Iterate {
 struct Form {
   SparseMatrix matrix;
   Vector b, c;
-  // Zero, unless the bound is so far from the origin that shifting to it would lose digits.
+  // Zero, except in `far_columns`, where shifting to the bound would lose digits.
   Vector lower;
+  IndexVector far_columns;
   Vector upper;
   Index boxed = 0, bounded = 0;
 
