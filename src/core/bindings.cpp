@@ -150,6 +150,8 @@ py::list run_batch(const std::vector<ModelInput*>& models, const Options& option
         ModelInput input = take(*models[k]);
         Solver solver(std::move(input.model), input.maximize, options, false);
         results[k] = solver.solve(python.hooks());
+        // Thousands of results are kept, and the spare room would be most of each.
+        results[k].history.shrink_to_fit();
       } catch (const std::exception&) {
         failures[k] = std::current_exception();
       }

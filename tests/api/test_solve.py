@@ -261,6 +261,13 @@ def test_limits(iterated):
     assert solve(iterated, max_iter=10**30, time_limit=np.inf).status == "optimal"
 
 
+def test_a_factor_that_cannot_fit_is_a_memory_error():
+    size = 700_000
+    problem = Problem.standard(1, sparse.eye(size, size + 1) + sparse.eye(size, size + 1, 1), 1)
+    with pytest.raises(MemoryError, match=r"needs \d+ MiB"):
+        solve(problem, linear_solver="dense", presolve=False)
+
+
 def test_solver_updates(plan):
     solver = Solver(plan)
     plan.c[:] = 0
