@@ -151,6 +151,7 @@ Blocks::Blocks(const ReducedMatrix& matrix, const Layout& layout, const IndexVec
       for (Index k = a.start[col]; k < a.start[col + 1]; ++k) {
         values[Count{local_row[rows[k]]} * stride + place] = a.value[k];
       }
+      pacer.advance(a.count(col));
     }
     columns_.resize(columns_.size() + stride - width, columns_.back());
     values += Count{padded} * stride;

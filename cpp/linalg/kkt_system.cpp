@@ -16,7 +16,7 @@ using linalg::Plan;
 // Frees the graph, so that it and the factor are never in memory together.
 Layout take_layout(Plan& plan, const LinearOptions& options, Pacer& pacer) {
   const linalg::Graph graph = std::move(plan.graph);
-  return lay_out(graph, plan.tree, plan.backend, options.most_mapped_values, pacer);
+  return lay_out(graph, plan.tree, plan.postponed, plan.backend, options.most_mapped_values, pacer);
 }
 
 const char* backend_name(const Plan& plan, const Layout& layout) {

@@ -46,8 +46,9 @@ struct FactorSummary {
 //
 // Eliminating dx gives the normal equations (A W A' + R) dy = g + A W f. Columns that would fill
 // that matrix are kept instead, which leaves a quasi-definite matrix to factor. A pivot that
-// cancels to rounding level is replaced by a huge one, so a dependent row gets dy = 0.
-// Neither factor() nor solve() allocates.
+// cancels to rounding level is replaced, so that a dependent row of the normal equations gets
+// dy = 0; pivots.h has the rule. Neither factor() nor solve() allocates. All members, the const
+// ones too, serve one thread at a time.
 class KktSystem {
  public:
   // Orders and analyses. `matrix` must outlive the system; it may have no rows or columns, and

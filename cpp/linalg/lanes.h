@@ -28,6 +28,7 @@ struct Lanes {
   Lanes operator+(Lanes other) const { return {_mm256_add_pd(v, other.v)}; }
   Lanes operator-(Lanes other) const { return {_mm256_sub_pd(v, other.v)}; }
   Lanes operator*(Lanes other) const { return {_mm256_mul_pd(v, other.v)}; }
+  Lanes abs() const { return {_mm256_andnot_pd(_mm256_set1_pd(-0.0), v)}; }
   void add_product(Lanes a, Lanes b) { v = _mm256_fmadd_pd(a.v, b.v, v); }
   void subtract_product(Lanes a, Lanes b) { v = _mm256_fnmadd_pd(a.v, b.v, v); }
 };
@@ -69,6 +70,7 @@ struct Lanes {
   Lanes operator+(const Lanes& other) const { return {v + other.v}; }
   Lanes operator-(const Lanes& other) const { return {v - other.v}; }
   Lanes operator*(const Lanes& other) const { return {v * other.v}; }
+  Lanes abs() const { return {v.abs()}; }
   void add_product(const Lanes& a, const Lanes& b) { v += a.v * b.v; }
   void subtract_product(const Lanes& a, const Lanes& b) { v -= a.v * b.v; }
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "linalg/column_order.h"
 #include "linalg/memory.h"
 #include "linalg/supernodes.h"
 
@@ -152,6 +153,16 @@ void spread_rows(Layout& layout) {
   }
 }
 
+bool is_worth_gathering(const Layout& layout, const Graph& graph) {
+  // The dense back end has no graph, and a single supernode.
+  if (graph.size() == 0) return false;
+  double flops = 0;
+  for (const Panel& panel : layout.panels) {
+    if (panel.width > 1) flops += 1.0 * panel.width * panel.below * panel.below;
+  }
+  return flops > kGatheringFlops * static_cast<double>(graph.entries() + layout.size());
+}
+
 }  // namespace
 
 Count Layout::position(Index row, Index col) const {
@@ -171,7 +182,7 @@ Count Layout::position(Index row, Index col) const {
   return panel.values + local * panel.stride + (col - panel.first);
 }
 
-Layout lay_out(const Graph& graph, const EliminationTree& tree, Backend backend,
+Layout lay_out(const Graph& graph, const EliminationTree& tree, Index fixed, Backend backend,
                Count most_mapped_values, Pacer& pacer) {
   const bool with_supernodes = backend != Backend::simplicial;
   const bool countable = tree.size() < std::numeric_limits<Index>::max() / (kShortColumn + 2);
@@ -190,10 +201,14 @@ Layout lay_out(const Graph& graph, const EliminationTree& tree, Backend backend,
 
   layout.node.resize(tree.size());
   for (Index col = 0; col < tree.size(); ++col) layout.node[col] = tree.node[units.order[col]];
-  layout.column_of = inverse_permutation(layout.node);
   layout.simplicial_rows.resize(layout.simplicial_start.back());
   layout.panel_rows.assign(rows, layout.size());
   if (backend != Backend::dense) find_rows(graph, units, layout, pacer);
+  if (is_worth_gathering(layout, graph)) {
+    layout.node = gather_updated_columns(layout, fixed);
+    find_rows(graph, units, layout, pacer);
+  }
+  layout.column_of = inverse_permutation(layout.node);
   spread_rows(layout);
   return layout;
 }

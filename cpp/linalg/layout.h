@@ -48,18 +48,19 @@ struct Layout {
   IndexVector panel_of;
 
   Count values = 0;
+  // Maps hold 32-bit positions. A larger factor has no simplicial columns and uses no maps.
+  bool mappable = true;
 
   Index size() const { return length(node); }
   const Index* rows_of(const Panel& panel) const { return panel_rows.data() + panel.rows; }
-  // Maps hold 32-bit positions. A larger factor has no simplicial columns and uses no maps.
-  bool mappable = true;
 
   // The position of an entry of the lower triangle, found by bisection.
   Count position(Index row, Index col) const;
 };
 
-// A dense back end does not look at the graph. Throws OutOfMemory if the factor cannot fit.
-Layout lay_out(const Graph& graph, const EliminationTree& tree, Backend backend,
+// A dense back end does not look at the graph. The last `fixed` nodes keep their places.
+// Throws OutOfMemory if the factor cannot fit.
+Layout lay_out(const Graph& graph, const EliminationTree& tree, Index fixed, Backend backend,
                Count most_mapped_values, Pacer& pacer);
 
 }  // namespace powerlp::linalg

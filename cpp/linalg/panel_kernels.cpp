@@ -183,11 +183,17 @@ void factor_corner(double* block, Count stride, Index first, Index width, Pivots
   Lanes::of(inverse[0], inverse[1], inverse[2], inverse[3]).store(corner.inverse);
 }
 
-double weighted_square(const double* row, const double* scale, Index width) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (Index k = 0; k < width; ++k) sum += row[k] * row[k] * std::abs(scale[k]);
-  return sum;
+// For each of four rows, the sum of its squares times |scale|, over `depth` entries.
+inline Lanes weighted_squares(const double* rows, Count stride, const double* scale, Index depth) {
+  Lanes sum[kLanes] = {Lanes::zero(), Lanes::zero(), Lanes::zero(), Lanes::zero()};
+  for (Index k = 0; k < depth; k += kLanes) {
+    const Lanes weight = Lanes::load(scale + k).abs();
+    for (Index r = 0; r < kLanes; ++r) {
+      const Lanes entries = Lanes::load(rows + r * stride + k);
+      sum[r].add_product(entries, entries * weight);
+    }
+  }
+  return sums(sum[0], sum[1], sum[2], sum[3]);
 }
 
 }  // namespace
@@ -320,8 +326,10 @@ void PanelWorkspace::factor(Pivots& pivots, double* scale) {
     const Index width = std::min(kLanes, panel.width - col);
     pack({own, own + stride, own + 2 * stride, own + 3 * stride}, scale, col, packed);
     advance_rows<kLanes>(own, stride, col, packed, nullptr);
-    for (Index k = 0; k < width && !pivots.definite; ++k) {
-      pivots.magnitude[panel.first + col + k] += weighted_square(own + k * stride, scale, col);
+    if (!pivots.definite) {
+      double squares[kLanes];
+      weighted_squares(own, stride, scale, col).store(squares);
+      for (Index k = 0; k < width; ++k) pivots.magnitude[panel.first + col + k] += squares[k];
     }
     Corner& corner = corners_[col / kLanes];
     factor_corner(own + col, stride, panel.first + col, width, pivots, scale + col, corner);
@@ -337,9 +345,21 @@ void PanelWorkspace::factor(Pivots& pivots, double* scale) {
 }
 
 void add_magnitudes(const Source& source, Index begin, Index end, double* magnitude) {
-  for (Index row = begin; row < end; ++row) {
-    const double* entries = source.values + Count{row} * source.stride;
-    magnitude[source.rows[row]] += weighted_square(entries, source.scale, source.width);
+  if (source.stride == 1) {
+    const double weight = std::abs(source.scale[0]);
+    for (Index row = begin; row < end; ++row) {
+      magnitude[source.rows[row]] += source.values[row] * source.values[row] * weight;
+    }
+    return;
+  }
+  // Whole groups of rows, as the source is padded to them.
+  for (Index row = begin - begin % kLanes; row < end; row += kLanes) {
+    double squares[kLanes];
+    const double* rows = source.values + Count{row} * source.stride;
+    weighted_squares(rows, source.stride, source.scale, source.stride).store(squares);
+    const Index last = std::min(row + kLanes, end);
+    for (Index r = std::max(row, begin); r < last; ++r)
+      magnitude[source.rows[r]] += squares[r - row];
   }
 }
 

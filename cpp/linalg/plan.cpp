@@ -48,11 +48,6 @@ double ordering_cycles(double nodes, double entries) {
   return kOrderingNodeCycles * nodes + kOrderingEntryCycles * entries;
 }
 
-IndexVector last_nodes(const ReducedMatrix& matrix, const Graph& graph) {
-  const Index kept = length(matrix.kept);
-  return nodes_to_postpone(graph, kept <= kFewKeptColumns ? kept : 0);
-}
-
 // A candidate is named by `longest`: it keeps the columns that have more entries than that.
 class Planner {
  public:
@@ -107,7 +102,8 @@ Index Planner::dense_column_threshold() const {
     const double row_cycles = kept / kFlopsPerCycle + kSolvesPerFactor * kSolveEntryCycles;
     const double cycles =
         clique_cycles(count) + kept * a_.rows * row_cycles + clique_cycles(kept) - saved;
-    if (cycles < least && count * kDenseColumnRatio <= longest_column()) {
+    if (cycles < least && count * kDenseColumnRatio <= longest_column() &&
+        longest_column() > kAlwaysDense) {
       least = cycles;
       best = count;
     }
@@ -127,7 +123,7 @@ Plan Planner::dense_plan(Index longest) const {
   ReducedMatrix matrix(a_, longest);
   const Index size = matrix.size();
   const double cycles = assembly_cycles(longest) + clique_cycles(size);
-  return {std::move(matrix), {}, dense_tree(size), Backend::dense, "natural", cycles};
+  return {std::move(matrix), {}, dense_tree(size), 0, Backend::dense, "natural", cycles};
 }
 
 void Planner::offer(Plan plan) {
@@ -157,11 +153,13 @@ bool Planner::consider(Index longest, double most_entries) {
     offer(dense_plan(longest));
     return true;
   }
-  const IndexVector order = order_by_minimum_fill(*graph, last_nodes(matrix, *graph), {}, pacer_);
+  const Index postponed = length(matrix.kept) <= kFewKeptColumns ? length(matrix.kept) : 0;
+  const IndexVector order =
+      order_by_minimum_fill(*graph, nodes_to_postpone(*graph, postponed), {}, pacer_);
   EliminationTree tree = build_tree(*graph, order, pacer_);
   const double cycles = assembly_cycles(longest) + tree_cycles(tree);
-  offer({std::move(matrix), std::move(*graph), std::move(tree), options_.backend, "minimum fill",
-         cycles});
+  offer({std::move(matrix), std::move(*graph), std::move(tree), postponed, options_.backend,
+         "minimum fill", cycles});
   return true;
 }
 
@@ -195,7 +193,7 @@ void Planner::consider_dissection() {
       kDissectionOrderings *
       ordering_cycles(plan.graph.size(), static_cast<double>(plan.graph.entries()));
   if (kIterations * flops / kFlopsPerCycle < kDissectionPayback * price) return;
-  const IndexVector last = last_nodes(plan.matrix, plan.graph);
+  const IndexVector last = nodes_to_postpone(plan.graph, plan.postponed);
   const IndexVector stage = dissect(plan.graph, last, kSeparatorShare * flops, watch_);
   if (stage.empty()) return;
   EliminationTree tree =

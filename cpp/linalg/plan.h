@@ -11,6 +11,8 @@ struct Plan {
   // Empty for the dense back end.
   Graph graph;
   EliminationTree tree;
+  // How many of the last nodes have to stay last.
+  Index postponed;
   Backend backend;
   const char* ordering;
   // The modelled time of one iteration.

@@ -50,9 +50,8 @@ Products::Products(const SparseMatrix& matrix, const Layout& layout, const Block
   for (Index col = 0; col < matrix.cols(); ++col) {
     if (dense[col] == 0) append_column(column_runs_, col, matrix.count(col), matrix.start[col]);
   }
-  copy_rows();
+  copy_rows(pacer);
   if (!dense_blocks_.empty()) permuted_.resize(layout.size() + 1);
-  pacer.advance(matrix.entries());
 }
 
 // Returns whether each column is in one of them.
@@ -77,7 +76,7 @@ std::vector<char> Products::choose_blocks() {
   return dense;
 }
 
-void Products::copy_rows() {
+void Products::copy_rows(Pacer& pacer) {
   IndexVector count(matrix_.rows, 0);
   for (const Run run : column_runs_) {
     for (Index k = run.entry; k < matrix_.start[run.last]; ++k) ++count[matrix_.index[k]];
@@ -100,6 +99,7 @@ void Products::copy_rows() {
         row_index_[place] = col;
         row_value_[place] = matrix_.value[k];
       }
+      pacer.advance(run.count);
     }
   }
 }

@@ -19,7 +19,7 @@ class Products {
 
  private:
   std::vector<char> choose_blocks();
-  void copy_rows();
+  void copy_rows(Pacer& pacer);
 
   const SparseMatrix& matrix_;
   const Layout& layout_;

@@ -18,20 +18,22 @@ inline constexpr Index kBlockColumn = 8;
 inline constexpr double kBlockDensity = 0.15;
 // From this density on, a block also serves the matrix-vector products.
 inline constexpr double kProductDensity = 0.45;
+// Reordering within supernodes pays from this many flops of updates for each entry of the graph.
+inline constexpr double kGatheringFlops = 20;
 // Up to this many rows an ordering cannot save what it costs.
-inline constexpr Index kAlwaysDense = 24;
+inline constexpr Index kAlwaysDense = 48;
 // From this share of nonzeros on, the matrix to factor is taken as dense.
 inline constexpr double kDenseShare = 0.7;
 
 // Scattering one column of a product costs as much as this many steps of its inner loop.
-inline constexpr Index kScatterDepth = 3;
+inline constexpr Index kScatterDepth = 2;
 
 // The model of one iteration.
 inline constexpr double kIterations = 20;
 inline constexpr double kSolvesPerFactor = 5;
 inline constexpr double kFlopsPerCycle = 12;
-inline constexpr double kScatterCycles = 1.3;
-inline constexpr double kPanelCycles = 400;
+inline constexpr double kScatterCycles = 1.8;
+inline constexpr double kPanelCycles = 250;
 inline constexpr double kPanelScatterCycles = 0.7;
 inline constexpr double kPanelRowCycles = 25;
 inline constexpr double kSolveEntryCycles = 0.7;
