@@ -4,7 +4,7 @@ namespace powerlp::presolving {
 namespace {
 
 // No entry of a pivot's row or column is more than this many times as large as the pivot...
-constexpr double kLargestMultiplier = 1e5;
+constexpr double kLargestMultiplier = 1e3;
 // ...and in one of the two, not more than this.
 constexpr double kStableMultiplier = 1e2;
 // Smaller multipliers, as from a long chain of decaying stocks, leave entries that spoil scaling.

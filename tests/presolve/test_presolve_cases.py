@@ -167,3 +167,11 @@ def test_misuse_is_refused():
         Reduction(arrays | {"indices": np.array([0, 7])})
     with pytest.raises(ValueError, match="row_duals must have length 1"):
         Reduction(arrays, []).postsolve([0, 0], [], [0, 0])
+
+
+@pytest.mark.parametrize(("entry", "substituted"), [(50, 1), (1e4, 0)])
+def test_a_large_multiple_of_an_equation_is_not_added_to_a_row(entry, substituted):
+    # The solver's relative error in the sum would be a large one in the row.
+    A = [[1, 1, 1], [entry, 1, 2]]
+    lp = Lp.of([1, 2, 3], A, [1, 1], [1, INF], [-INF, 0, 0], [INF, 5, 5])
+    assert reduce(lp, "free_column")[0].counts["free_column"] == substituted
