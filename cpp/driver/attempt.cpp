@@ -105,7 +105,7 @@ Policy policy_for(const Options& options, const Plan& plan) {
   policy.patience = options.method == Method::hybrid ? 15 : 60;
   if (!is_verbatim(options, plan)) {
     policy.finish_below =
-        std::max(options.method == Method::power ? 1e-5 : 1e-7, options.tolerance);
+        std::max(options.method == Method::power ? 1e-5 : 1e-8, options.tolerance);
     policy.extra_steps = 2;
   }
   if (options.center && !plan.auxiliary) {

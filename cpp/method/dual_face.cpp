@@ -6,9 +6,10 @@ namespace powerlp {
 namespace {
 
 constexpr int kSteps = 40;
+constexpr int kPatience = 10;
 // How much a basic column outweighs the others in its rows. More makes s_B = 0 easier to hold
 // and the factor less accurate along the face.
-constexpr double kDominance = 1e6;
+constexpr double kDominance = 1e8;
 
 }  // namespace
 
@@ -21,25 +22,21 @@ double DualFace::keep_still(const Vector& columns, Vector& dy) {
   projector_.system().multiply_transposed(dy, s);
   projector_.restrict_to(columns);
   const double error =
-      projector_.estimate(s, work_, {1e-15 * max_norm(dy), kSteps}, Measure::columns);
+      projector_.estimate(s, work_, {1e-15 * max_norm(dy), kSteps, kPatience}, Measure::columns);
   projector_.release();
   add_scaled(dy, -1, work_.dy);
   return error;
 }
 
-bool DualFace::has_left_null_vector(const Vector& columns) {
+std::optional<bool> DualFace::probe_rank(const Vector& columns) {
   Vector dy = probe(form_.rows());
   const double error = keep_still(columns, dy);
-  return max_norm(dy) > 1e-5 && error < 1e-3 * max_norm(dy);
+  if (max_norm(dy) <= kNothingLeft) return false;
+  if (error <= kNull * max_norm(dy)) return true;
+  return std::nullopt;
 }
 
-bool DualFace::is_point() { return !has_left_null_vector(basic_); }
-
-bool DualFace::has_line() {
-  fill(projector_.weight(), 1);
-  projector_.factor_with_relative_shift(1e-14);
-  return has_left_null_vector(Vector(form_.cols(), 1));
-}
+bool DualFace::has_line() { return is_singular_by_new_factor(Vector(form_.cols(), 1)); }
 
 void DualFace::spread(FaceMove& move) const {
   Vector prices(form_.cols());
@@ -113,7 +110,8 @@ void DualFace::settle() {
   };
   price();
   projector_.restrict_to(basic_);
-  projector_.estimate(s, work_, {kEpsilon * max_norm(point_.y), kSteps}, Measure::columns);
+  projector_.estimate(s, work_, {kEpsilon * max_norm(point_.y), kSteps, kPatience},
+                      Measure::columns);
   add_scaled(point_.y, 1, work_.dy);
   price();
   for (Index k = 0; k < form_.pairs(); ++k) {

@@ -11,14 +11,13 @@ class DualFace final : public Face {
 
   Vector& position() override { return point_.y; }
   Vector& values() override { return point_.dual; }
-  bool is_point() override;
   bool has_line() override;
   bool newton(const Vector& gradient, const Vector& curvature, FaceMove& move) override;
   bool confine(const std::vector<bool>& growing, FaceMove& move) override;
   void settle() override;
 
  private:
-  bool has_left_null_vector(const Vector& columns);
+  std::optional<bool> probe_rank(const Vector& columns) override;
   double keep_still(const Vector& columns, Vector& dy);
   void weigh_basic_columns();
   void spread(FaceMove& move) const;

@@ -1,5 +1,7 @@
 #include "method/face.h"
 
+#include "method/vectors.h"
+
 namespace powerlp {
 
 Face::Face(const Form& form, Projector& projector, Iterate& point)
@@ -7,6 +9,26 @@ Face::Face(const Form& form, Projector& projector, Iterate& point)
   for (Index k = 0; k < form.pairs(); ++k) {
     if (point.slack[k] == 0) basic_[form.column_of(k)] = 0;
   }
+}
+
+bool Face::is_singular(const Vector& columns) {
+  const std::optional<bool> singular = probe_rank(columns);
+  return singular ? *singular : is_singular_by_new_factor(columns);
+}
+
+bool Face::is_singular_by_new_factor(const Vector& columns) {
+  constexpr double kShift = 1e-13;
+  fill(projector_.weight(), 1);
+  factor_on(columns, kShift);
+  return probe_rank(columns).value_or(true);
+}
+
+void Face::factor_on(const Vector& columns, double shift) {
+  constexpr double kNoWeight = 1e-100;
+  Vector& weight = projector_.weight();
+  for (Index j = 0; j < form_.cols(); ++j) weight[j] = columns[j] == 0 ? kNoWeight : weight[j];
+  projector_.factor_with_relative_shift(shift);
+  projector_.restrict_to(columns);
 }
 
 Vector Face::probe(Index size) {

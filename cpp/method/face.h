@@ -1,6 +1,8 @@
 // The two optimal faces, as Newton's method for their centers sees them.
 #pragma once
 
+#include <optional>
+
 #include "method/projector.h"
 
 namespace powerlp {
@@ -22,8 +24,8 @@ class Face {
   virtual Vector& position() = 0;
   virtual Vector& values() = 0;
 
-  // Whether the face is a single point. Needs a factor in which the basic columns dominate.
-  virtual bool is_point() = 0;
+  // Whether the face is a single point. Tries the current factor first.
+  bool is_point() { return !is_singular(basic_); }
   // Whether the face holds a line along which no value changes.
   virtual bool has_line() = 0;
 
@@ -37,6 +39,19 @@ class Face {
   virtual void settle() = 0;
 
  protected:
+  // A probe has lost its null part under the first size. One that A maps to the second share of
+  // its size is a null vector.
+  static constexpr double kNothingLeft = 1e-6, kNull = 1e-12;
+
+  // Whether the given columns of A leave this face's position any freedom: a null vector on the
+  // primal side, a left null vector on the dual. Empty if the current factor cannot tell.
+  virtual std::optional<bool> probe_rank(const Vector& columns) = 0;
+  // The same, falling back on a factor made for the question. In doubt it says yes.
+  bool is_singular(const Vector& columns);
+  bool is_singular_by_new_factor(const Vector& columns);
+  // Factors with no weight outside `columns`, and restricts the projector to them.
+  void factor_on(const Vector& columns, double shift);
+
   // Fixed pseudo-random numbers, between 1/2 and 1 in size.
   static Vector probe(Index size);
 

@@ -6,11 +6,18 @@ namespace powerlp {
 namespace {
 
 // How often a guess may be revised after a sign comes out wrong.
-constexpr double kRevisions = 3;
-constexpr double kSteps = 8;
+constexpr int kRevisions = 3;
+constexpr int kSteps = 8;
+constexpr int kPatience = 2;
+// The projections aim below rounding error, so that their results are rounded correctly.
+constexpr double kAim = 1e-17;
 // Errors under this share of the data's size are rounding.
 constexpr double kRounding = 1e-13;
 
+// A value that a projection leaves at this share of what it was belongs on the other side.
+constexpr double kCalledBack = 0.3;
+// A guess is clear if no slack's rating is within this factor of 1.
+constexpr double kClear = 5.0;
 // A value counts as positive above this share of the point's size, and of what it was before.
 constexpr double kDecisive = 1e-14;
 constexpr double kKept = 1e-2;
@@ -28,7 +35,13 @@ Finish::Finish(const Form& form, Projector& projector)
       sums_(form.rows()),
       move_(form) {}
 
-bool Finish::attempt(const Stepper& stepper) {
+bool Finish::attempt(const Stepper& stepper, bool only_if_clear) {
+  stepper.rate_slacks(ratio_);
+  if (only_if_clear && total(form_.pairs(), [&](Index k) {
+                         return ratio_[k] * kClear > 1 && ratio_[k] < kClear ? 1.0 : 0.0;
+                       }) > 0)
+    return false;
+  from_ = &stepper.point();
   guess_face(stepper);
   projector_.restrict_to(basic_);
   const double primal_scale = 1 + max_norm(point_.x);
@@ -44,7 +57,8 @@ bool Finish::attempt(const Stepper& stepper) {
 
 // A strictly complementary optimum lies near the iterate. A value that the projections have all but
 // removed may have been on the wrong side of the guess.
-bool Finish::is_strict(const Iterate& from) const {
+bool Finish::is_strict() const {
+  const Iterate& from = *from_;
   const double least_slack = kDecisive * (1 + max_norm(point_.x));
   const double least_dual = kDecisive * (1 + max_norm(point_.y));
   for (Index k = 0; k < form_.pairs(); ++k) {
@@ -58,7 +72,6 @@ bool Finish::is_strict(const Iterate& from) const {
 
 void Finish::guess_face(const Stepper& stepper) {
   point_ = stepper.point();
-  stepper.rate_slacks(ratio_);
   fill(basic_, 1);
   for (Index j = 0; j < form_.bounded; ++j) {
     const Index upper = form_.bounded + j;
@@ -96,33 +109,67 @@ void Finish::exact_reduced_costs() {
   }
 }
 
+// B cannot meet A x = b. Frees the columns that the rest of the residual calls back.
+Finish::Outcome Finish::release_needed() {
+  projector_.system().multiply(point_.x, rows_);
+  for (Index i = 0; i < form_.rows(); ++i) rows_[i] = form_.b[i] - rows_[i];
+  projector_.release();
+  projector_.restore(rows_, move_, {0, 0});
+  projector_.restrict_to(basic_);
+  Outcome outcome = Outcome::failed;
+  for (Index k = 0; k < form_.pairs(); ++k) {
+    const Index j = form_.column_of(k);
+    if (basic_[j] != 0 || slack_at(k) != 0) continue;
+    if (!(form_.sign_of(k) * move_.dx[j] > kCalledBack * from_->slack[k])) continue;
+    basic_[j] = 1;
+    point_.x[j] = from_->x[j];
+    outcome = Outcome::revised;
+  }
+  return outcome;
+}
+
+// No y makes s_B zero. Pins the columns that have kept their duals; costs_ holds A'y.
+Finish::Outcome Finish::pin_priced() {
+  Outcome outcome = Outcome::failed;
+  for (Index k = 0; k < form_.pairs(); ++k) {
+    const Index j = form_.column_of(k);
+    const double dual = form_.sign_of(k) * (form_.c[j] - costs_[j]);
+    if (basic_[j] == 0 || !(dual > kCalledBack * from_->dual[k]) || ratio_[k] > 1e3) continue;
+    pin(k);
+    outcome = Outcome::revised;
+  }
+  return outcome;
+}
+
+double Finish::slack_at(Index pair) const {
+  const Index j = form_.column_of(pair);
+  return pair < form_.bounded ? point_.x[j] - form_.lower[j] : form_.upper[j] - point_.x[j];
+}
+
 Finish::Outcome Finish::project_primal(double scale) {
   exact_row_residuals();
-  const double error = projector_.restore(rows_, move_, {1e-18 * scale, (int)kSteps});
-  if (!(error <= kRounding * scale)) return Outcome::failed;
+  const double error = projector_.restore(rows_, move_, {kAim * scale, kSteps, kPatience});
   add_scaled(point_.x, 1, move_.dx);
+  if (!(error <= kRounding * scale)) return release_needed();
   Outcome outcome = Outcome::held;
   for (Index k = 0; k < form_.pairs(); ++k) {
     const Index j = form_.column_of(k);
-    const double slack =
-        k < form_.bounded ? point_.x[j] - form_.lower[j] : form_.upper[j] - point_.x[j];
+    const double slack = slack_at(k);
     if (basic_[j] == 0 || slack > kEpsilon * scale * 0.01) continue;
     if (slack < -kEpsilon * scale) outcome = Outcome::revised;
     pin(k);
   }
-  for (Index j = 0; j < form_.bounded; ++j) point_.slack[j] = point_.x[j] - form_.lower[j];
-  for (Index j = 0; j < form_.boxed; ++j)
-    point_.slack[form_.bounded + j] = form_.upper[j] - point_.x[j];
+  for (Index k = 0; k < form_.pairs(); ++k) point_.slack[k] = slack_at(k);
   return outcome;
 }
 
 Finish::Outcome Finish::project_dual(double scale) {
   exact_reduced_costs();
   const double error =
-      projector_.estimate(costs_, move_, {1e-18 * scale, (int)kSteps}, Measure::columns);
-  if (!(error <= kRounding * scale)) return Outcome::failed;
+      projector_.estimate(costs_, move_, {kAim * scale, kSteps, kPatience}, Measure::columns);
   add_scaled(point_.y, 1, move_.dy);
   projector_.system().multiply_transposed(point_.y, costs_);
+  if (!(error <= kRounding * scale)) return pin_priced();
   Outcome outcome = Outcome::held;
   for (Index k = 0; k < form_.pairs(); ++k) {
     const Index j = form_.column_of(k);

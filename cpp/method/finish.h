@@ -13,9 +13,9 @@ class Finish {
   Finish(const Form& form, Projector& projector);
 
   // Whether the guess gave a complementary point with the right signs, which point() then holds.
-  bool attempt(const Stepper& stepper);
-  // Whether each slack or its dual is clearly positive at point(), which came from `from`.
-  bool is_strict(const Iterate& from) const;
+  bool attempt(const Stepper& stepper, bool only_if_clear);
+  // Whether each slack or its dual is clearly positive at point().
+  bool is_strict() const;
   const Iterate& point() const { return point_; }
 
  private:
@@ -25,11 +25,15 @@ class Finish {
   void pin(Index pair);
   Outcome project_primal(double scale);
   Outcome project_dual(double scale);
+  Outcome release_needed();
+  Outcome pin_priced();
+  double slack_at(Index pair) const;
   void exact_row_residuals();
   void exact_reduced_costs();
 
   const Form& form_;
   Projector& projector_;
+  const Iterate* from_ = nullptr;
   Iterate point_;
   // 1 for a column of B. For one of N, the pair that holds it is the one with a slack of zero.
   Vector basic_;

@@ -5,7 +5,7 @@
 namespace powerlp {
 namespace {
 
-constexpr double kLeastDamping = 1e-12;
+constexpr double kLeastDamping = 1e-15;
 constexpr double kMostDamping = 1e-5;
 constexpr double kShift = 1e-12;
 constexpr double kLongest = 0.99999;
@@ -52,7 +52,7 @@ bool PrimalDual::step(Iteration& record) {
     factor();
     add_correctors(predict());
     if (refine() || damping_ >= kMostDamping) break;
-    damping_ *= 100;
+    damping_ = std::max(damping_ * 100, 1e-10);
   }
   shorten();
   if (!std::isfinite(dot(best_.move.dx, best_.move.dx) + dot(best_.move.dy, best_.move.dy) +
@@ -212,9 +212,9 @@ void PrimalDual::add_correctors(double target) {
 
 // Returns whether the direction keeps A x = b well enough to be taken.
 bool PrimalDual::refine() {
-  const double attainable = 1e-13 * residuals_.primal_scale;
+  const double attainable = 1e-14 * residuals_.primal_scale;
   const double worth = 1e-2 * residuals_.complementarity / (1 + std::sqrt(dot(point_.y, point_.y)));
-  const double harmless = std::min(worth, 1e-10 * residuals_.primal_scale);
+  const double harmless = std::min(worth, 1e-12 * residuals_.primal_scale);
   const double target = std::max({0.01 * residuals_.primal_norm, attainable, harmless});
   projector_.system().multiply(best_.move.dx, miss_);
   for (Index i = 0, end = form_.rows(); i < end; ++i) miss_[i] = residuals_.rows[i] - miss_[i];

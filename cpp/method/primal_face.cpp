@@ -6,7 +6,8 @@ namespace powerlp {
 namespace {
 
 constexpr int kSteps = 30;
-constexpr double kNoWeight = 1e-100;
+constexpr int kPatience = 10;
+constexpr double kShift = 1e-14;
 // A free column moves this many times as easily as one that is as far from a bound as from zero.
 constexpr double kFreeReach = 1e2;
 
@@ -16,31 +17,24 @@ PrimalFace::PrimalFace(const Form& form, Projector& projector, Iterate& point)
     : Face(form, projector, point), multipliers_(form.rows()) {}
 
 // A vector of unit entries keeps a part of about unit size when projected on any null space.
-bool PrimalFace::are_dependent(const Vector& columns) {
+std::optional<bool> PrimalFace::probe_rank(const Vector& columns) {
   const Vector& weight = projector_.weight();
   Vector s = probe(form_.cols());
   for (Index j = 0; j < form_.cols(); ++j) s[j] /= std::sqrt(weight[j]);
   projector_.restrict_to(columns);
-  const double left = projector_.estimate(s, work_, {1e-6, kSteps}, Measure::energy);
-  return left > 1e-5;
+  if (projector_.estimate(s, work_, {kNothingLeft, kSteps}, Measure::energy) <= kNothingLeft)
+    return false;
+  const double size = max_norm(work_.dx);
+  if (projector_.refine_null(work_, {kNull * size, kSteps}) <= kNull * max_norm(work_.dx))
+    return true;
+  return std::nullopt;
 }
-
-bool PrimalFace::is_point() { return !are_dependent(basic_); }
 
 bool PrimalFace::has_line() {
   if (form_.bounded == form_.cols()) return false;
   Vector free(form_.cols(), 1);
   std::fill_n(free.begin(), form_.bounded, 0);
-  fill(projector_.weight(), 1);
-  factor_on(free);
-  return are_dependent(free);
-}
-
-void PrimalFace::factor_on(const Vector& columns) {
-  Vector& weight = projector_.weight();
-  for (Index j = 0; j < form_.cols(); ++j) weight[j] = columns[j] == 0 ? kNoWeight : weight[j];
-  projector_.factor_with_relative_shift(1e-14);
-  projector_.restrict_to(columns);
+  return is_singular_by_new_factor(free);
 }
 
 void PrimalFace::spread(FaceMove& move) const {
@@ -63,9 +57,10 @@ bool PrimalFace::newton(const Vector& gradient, const Vector& curvature, FaceMov
     const double reach = kFreeReach * (1 + std::abs(point_.x[j]));
     weight[j] = j < form_.bounded ? 1 / weight[j] : reach * reach;
   }
-  factor_on(basic_);
+  factor_on(basic_, kShift);
   const double scale = 1 + max_norm(point_.x);
-  const double error = projector_.estimate(s, work_, {1e-15 * scale, kSteps}, Measure::rows);
+  const double error =
+      projector_.estimate(s, work_, {1e-15 * scale, kSteps, kPatience}, Measure::rows);
   add_scaled(multipliers_, 1, work_.dy);
   move.position = work_.dx;
   spread(move);
@@ -82,7 +77,7 @@ bool PrimalFace::confine(const std::vector<bool>& growing, FaceMove& move) {
   projector_.system().multiply(move.position, g);
   projector_.restrict_to(columns);
   const double size = max_norm(move.position);
-  const double error = projector_.restore(g, work_, {1e-16 * size, kSteps});
+  const double error = projector_.restore(g, work_, {1e-16 * size, kSteps, kPatience});
   projector_.restrict_to(basic_);
   add_scaled(move.position, -1, work_.dx);
   spread(move);
@@ -94,7 +89,7 @@ void PrimalFace::settle() {
   projector_.system().multiply(point_.x, g);
   for (Index i = 0; i < form_.rows(); ++i) g[i] = form_.b[i] - g[i];
   projector_.restrict_to(basic_);
-  projector_.restore(g, work_, {kEpsilon * max_norm(point_.x), kSteps});
+  projector_.restore(g, work_, {kEpsilon * max_norm(point_.x), kSteps, kPatience});
   FaceMove move{work_.dx, {}};
   spread(move);
   add_scaled(point_.x, 1, move.position);

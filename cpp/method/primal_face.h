@@ -11,15 +11,13 @@ class PrimalFace final : public Face {
 
   Vector& position() override { return point_.x; }
   Vector& values() override { return point_.slack; }
-  bool is_point() override;
   bool has_line() override;
   bool newton(const Vector& gradient, const Vector& curvature, FaceMove& move) override;
   bool confine(const std::vector<bool>& growing, FaceMove& move) override;
   void settle() override;
 
  private:
-  bool are_dependent(const Vector& columns);
-  void factor_on(const Vector& columns);
+  std::optional<bool> probe_rank(const Vector& columns) override;
   void spread(FaceMove& move) const;
 
   // The gradient less its part that the multipliers of A x = b explain tends to zero, so the

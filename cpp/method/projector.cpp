@@ -3,12 +3,6 @@
 #include "method/vectors.h"
 
 namespace powerlp {
-namespace {
-
-// Refinement ends after this many steps in a row that fail to halve the error.
-constexpr double kPatience = 3;
-
-}  // namespace
 
 Projector::Projector(const Form& form, KktSystem& system, Watch& watch)
     : matrix_(form.matrix),
@@ -88,7 +82,8 @@ double Projector::refine(const Vector& g, Move& move, Effort effort, Measure mea
   trial_ = move;
   double last_energy = 0;
   int idle = 0;
-  for (int step = 0; step < effort.steps && best > effort.target && idle < kPatience; ++step) {
+  for (int step = 0; step < effort.steps && best > effort.target && idle < effort.patience;
+       ++step) {
     watch_.check();
     solve(no_f_, residual_, correction_);
     apply_mask(correction_.dx);

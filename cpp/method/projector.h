@@ -12,10 +12,12 @@ struct Move {
   Vector dx, dy;
 };
 
-// When a refinement ends: at an error of `target`, after `steps`, or once it stops helping.
+// When a refinement ends: at an error of `target`, after `steps`, or after `patience` steps in
+// a row that fail to halve the error.
 struct Effort {
   double target = 0;
   int steps = 0;
+  int patience = 3;
 };
 
 // The error of a projection: max |g - A dx|; or, where s - A'dy should vanish on the columns that

@@ -11,6 +11,9 @@ namespace {
 // A run that stalls within this factor of the tolerance still counts if the user's model agrees.
 constexpr double kNearlyConverged = 100;
 
+// So far above its threshold, the finish is tried only if the guess of the face is clear.
+constexpr double kEarlyFinish = 1e4;
+
 class Loop {
  public:
   Loop(const Form& form, Stepper& stepper, Projector& projector, const Policy& policy,
@@ -61,11 +64,12 @@ class Loop {
   }
 
   bool try_finish(double r) {
-    if (!(stepper_.finish_error() < policy_.finish_below) || !finish_.attempt(stepper_))
-      return false;
+    const double error = stepper_.finish_error();
+    if (!(error < kEarlyFinish * policy_.finish_below)) return false;
+    if (!finish_.attempt(stepper_, error >= policy_.finish_below)) return false;
     const Grade grade = referee_.offer(finish_.point(), true);
     if (grade == Grade::wrong) return false;
-    if (policy_.center_power && !finish_.is_strict(stepper_.point())) return false;
+    if (policy_.center_power && !finish_.is_strict()) return false;
     Iteration record;
     record.kind = "finish";
     record.r = r;
