@@ -15,11 +15,11 @@ IndexVector factor_rows(const SparseMatrix& a, const Layout& layout) {
 IndexVector find_lone_rows(const ReducedMatrix& matrix) {
   if (matrix.kept.empty()) return {};
   const SparseMatrix& a = *matrix.a;
-  constexpr Index kInKept = 1;
-  constexpr Index kInEliminated = 2;
-  IndexVector found(a.rows, 0);
+  constexpr unsigned kInKept = 1;
+  constexpr unsigned kInEliminated = 2;
+  std::vector<unsigned> found(a.rows, 0);
   for (Index col = 0; col < a.cols(); ++col) {
-    const Index kind = matrix.is_kept(col) ? kInKept : kInEliminated;
+    const unsigned kind = matrix.is_kept(col) ? kInKept : kInEliminated;
     for (Index k = a.start[col]; k < a.start[col + 1]; ++k) found[a.index[k]] |= kind;
   }
   IndexVector lone;
@@ -30,7 +30,7 @@ IndexVector find_lone_rows(const ReducedMatrix& matrix) {
 }
 
 void clear(double* values, Count size, Pacer& pacer) {
-  constexpr Count kPiece = 1 << 20;
+  constexpr Count kPiece = 1U << 20U;
   for (Count begin = 0; begin < size; begin += kPiece) {
     const Count count = std::min(kPiece, size - begin);
     std::fill_n(values + begin, count, 0.0);

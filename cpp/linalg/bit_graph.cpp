@@ -9,8 +9,8 @@ constexpr Index kEmpty = -1;
 
 Word scramble(Word value) {
   constexpr Word kGoldenRatio = 0x9E3779B97F4A7C15;
-  value = (value ^ (value >> 32)) * kGoldenRatio;
-  return value ^ (value >> 29);
+  value = (value ^ (value >> 32U)) * kGoldenRatio;
+  return value ^ (value >> 29U);
 }
 
 // A power of two that leaves a hash table at most a quarter full.
@@ -34,7 +34,7 @@ BitGraph::BitGraph(IndexVector stage, Pacer& pacer)
       parts_(words_ + 1),
       clique_(nodes_.size()),
       table_(table_size(length(nodes_))) {
-  for (Index word = 0; word < words_; ++word) keys_[word] = scramble(scramble(word + 1)) | 1;
+  for (Index word = 0; word < words_; ++word) keys_[word] = scramble(scramble(word + 1)) | 1U;
   for (Index node = 0; node < length(nodes_); ++node) {
     nodes_[node].next_member = node;
     alive_[word_of(node)] |= bit_of(node);
@@ -135,12 +135,12 @@ bool BitGraph::are_twins(Index a, Index b) {
 
 // Leaves only principal nodes in the clique.
 void BitGraph::merge_twins() {
-  const Index slots = table_size(clique_size_);
+  const Word slots = table_size(clique_size_);
   std::fill_n(table_.begin(), slots, kEmpty);
   Index size = 0;
   for (Index place = 0; place < clique_size_; ++place) {
     const Index node = clique_[place];
-    auto slot = static_cast<Index>(scramble(nodes_[node].hash) & (slots - 1));
+    Word slot = scramble(nodes_[node].hash) & (slots - 1);
     while (table_[slot] != kEmpty && !are_twins(table_[slot], node))
       slot = (slot + 1) & (slots - 1);
     if (table_[slot] == kEmpty) {

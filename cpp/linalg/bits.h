@@ -15,8 +15,8 @@ namespace powerlp::linalg {
 using Word = std::uint64_t;
 inline constexpr Index kWordBits = 64;
 
-inline Index word_of(Index node) { return node >> 6; }
-inline Word bit_of(Index node) { return Word{1} << (node & (kWordBits - 1)); }
+inline Index word_of(Index node) { return static_cast<Index>(static_cast<Word>(node) / kWordBits); }
+inline Word bit_of(Index node) { return Word{1} << (static_cast<Word>(node) % kWordBits); }
 
 inline Index count_bits(Word word) {
   return static_cast<Index>(std::bitset<kWordBits>(word).count());

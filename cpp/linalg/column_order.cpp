@@ -36,7 +36,7 @@ std::vector<Word> memberships(const Layout& layout) {
     Word bit = 0;
     for (Index k = 0; k < layout.panels[index].below; ++k) {
       const Index supernode = layout.panels[layout.panel_of[rows[k]]].supernode - first_supernode;
-      if (std::exchange(target, supernode) != supernode) bit = next_bit[supernode] >>= 1;
+      if (std::exchange(target, supernode) != supernode) bit = next_bit[supernode] >>= 1U;
       member[rows[k]] |= bit;
     }
   }
@@ -45,7 +45,7 @@ std::vector<Word> memberships(const Layout& layout) {
 
 // In the order of the Gray code, each source's columns meet across the splits of earlier ones.
 Word gray_rank(Word code) {
-  for (int shift = 1; shift < kWordBits; shift *= 2) code ^= code >> shift;
+  for (Word shift = 1; shift < kWordBits; shift *= 2) code ^= code >> shift;
   return code;
 }
 

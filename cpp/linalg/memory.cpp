@@ -16,7 +16,7 @@
 namespace powerlp::linalg {
 namespace {
 
-constexpr double kMebibyte = 1 << 20;
+constexpr double kMebibyte = 1U << 20U;
 // Asking the system takes longer than a small solve, and a request this small fails cleanly.
 constexpr double kUncheckedBytes = 32 * kMebibyte;
 constexpr std::size_t kCacheLine = 64;
@@ -82,7 +82,7 @@ double available_bytes() {
 // Large pages save most of the page faults and address translations of a large factor.
 void prefer_large_pages([[maybe_unused]] void* begin, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
-  constexpr std::size_t kLargePage = std::size_t{1} << 21;
+  constexpr std::size_t kLargePage = std::size_t{1} << 21U;
   if (std::align(kLargePage, kLargePage, begin, bytes) != nullptr) {
     madvise(begin, bytes - bytes % kLargePage, MADV_HUGEPAGE);
   }

@@ -184,21 +184,21 @@ void QuotientGraph::prune_variable(Index variable, Index pivot) {
   for (Index k = 0; k < old_elements; ++k) {
     const Index element = list[k];
     const Count outside = outside_[element];
-    const Count alive = -static_cast<Count>(outside > stamp);
-    outside_[element] = outside & alive;
-    degree += (outside - stamp) & alive;
-    hash += static_cast<std::uint32_t>(element & alive);
+    const auto alive = static_cast<Count>(outside > stamp);
+    outside_[element] = outside * alive;
+    degree += (outside - stamp) * alive;
+    hash += static_cast<std::uint32_t>(element * alive);
     list[size] = element;
-    size -= static_cast<Index>(alive);
+    size += static_cast<Index>(alive);
   }
   const Index elements = size;
   for (Index k = old_elements; k < old_size; ++k) {
     const Index other = list[k];
-    const Index alive = -static_cast<Index>(weight_[other] > 0);
-    degree += weight_[other] & alive;
-    hash += static_cast<std::uint32_t>(other & alive);
+    const auto alive = static_cast<Index>(weight_[other] > 0);
+    degree += Count{weight_[other]} * alive;
+    hash += static_cast<std::uint32_t>(other * alive);
     list[size] = other;
-    size -= alive;
+    size += alive;
   }
   pacer_.advance(old_size);
   steps_ += old_size + old_elements;

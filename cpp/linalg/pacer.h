@@ -18,7 +18,7 @@ class Pacer {
   }
 
  private:
-  static constexpr Count kStepsPerCheck = 1 << 19;
+  static constexpr Count kStepsPerCheck = 1U << 19U;
 
   Watch& watch_;
   Count steps_ = 0;

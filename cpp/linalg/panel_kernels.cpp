@@ -279,7 +279,7 @@ void PanelWorkspace::subtract(const Source& source, Index begin, Index end) {
   std::array<Index, kGroups + 1> first_row;
   Index groups = 0;
   for (Index row = begin, previous = -1; row < end; ++row) {
-    const Index col = (source.rows[row] - panel_->first) & -kLanes;
+    const Index col = (source.rows[row] - panel_->first) / kLanes * kLanes;
     column[groups] = col;
     first_row[groups] = row;
     groups += static_cast<Index>(col != std::exchange(previous, col));
@@ -296,8 +296,7 @@ void PanelWorkspace::subtract(const Source& source, Index begin, Index end) {
   for (Index group = 0; group < groups; ++group) {
     FourRows rows{kZeroRow.data(), kZeroRow.data(), kZeroRow.data(), kZeroRow.data()};
     for (Index row = first_row[group]; row < first_row[group + 1]; ++row) {
-      const Index lane =
-          (scattered ? row - begin : source.rows[row] - panel_->first) & (kLanes - 1);
+      const Index lane = (scattered ? row - begin : source.rows[row] - panel_->first) % kLanes;
       rows[lane] = source.values + Count{row} * source.stride;
     }
     pack(rows, source.scale, source.width, packed_.data() + Count{group} * source.stride * kLanes);

@@ -78,7 +78,7 @@ class Planner {
   Watch& watch_;
   Pacer pacer_;
   IndexVector columns_of_length_;
-  std::optional<Plan> best_;
+  std::unique_ptr<Plan> best_;
 };
 
 double Planner::assembly_cycles(Index longest) const {
@@ -130,7 +130,7 @@ void Planner::offer(Plan plan) {
   const auto weighed = [](const Plan& p) {
     return p.cycles * (p.matrix.kept.empty() ? 1 : kKeepingGain);
   };
-  if (!best_ || weighed(plan) < weighed(*best_)) best_ = std::move(plan);
+  if (!best_ || weighed(plan) < weighed(*best_)) best_ = std::make_unique<Plan>(std::move(plan));
 }
 
 // Returns false, at little cost, if the candidate's graph has more than `most_entries`.

@@ -10,7 +10,7 @@ namespace powerlp::linalg {
 namespace {
 
 // What the pacer is told of one turn of waiting, and how many turns only yield.
-constexpr Count kWaitSteps = 1 << 12;
+constexpr Count kWaitSteps = 1U << 12U;
 constexpr int kYields = 2000;
 constexpr std::chrono::microseconds kNap{50};
 
