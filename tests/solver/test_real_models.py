@@ -1,0 +1,76 @@
+"""The quick share of the public models. `python -m bench.accuracy` runs them all."""
+
+import csv
+
+import numpy as np
+import pytest
+
+import powerlp
+from bench import check, transforms
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+SLOW = {"qap12", "qap15", "dfl001"}
+
+
+def load(folder):
+    with (folder / "reference.csv").open(newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["name"] not in SLOW]
+    return {
+        row["name"]: (powerlp.read(folder / f"{row['name']}.mps.gz"), row["objective"])
+        for row in rows
+    }
+
+
+@pytest.fixture(scope="module")
+def netlib(models):
+    return load(models / "netlib")
+
+
+@pytest.fixture(scope="module")
+def infeasible(models):
+    return load(models / "infeasible")
+
+
+def solve_all(netlib, change=lambda problem: problem, **options):
+    """The results that are optimal, each of which must be right."""
+    results = {}
+    for name, (original, objective) in netlib.items():
+        problem = change(original)
+        result = powerlp.solve(problem, **options)
+        assert result.status in ("optimal", "inaccurate"), name
+        if result.status == "optimal":
+            assert check.same_objective(result.objective, float(objective)), name
+            assert check.worst_error(problem, result) < (1e-10 if result.exact else 1e-6), name
+            results[name] = result
+    return results
+
+
+def test_hybrid_on_netlib(netlib):
+    results = solve_all(netlib)
+    assert results.keys() == netlib.keys()
+    assert np.median([result.iterations for result in results.values()]) <= 15
+    assert sum(result.exact for result in results.values()) >= 80
+
+
+def test_hybrid_on_netlib_in_other_orders_and_units(netlib):
+    rng = np.random.default_rng(0)
+    results = solve_all(netlib, lambda problem: transforms.shuffle(problem, rng, 100).problem)
+    assert len(results) >= len(netlib) - 2
+
+
+def test_power_on_netlib(netlib):
+    results = solve_all(netlib, method="power")
+    assert len(results) >= len(netlib) - 2
+    assert np.median([result.iterations for result in results.values()]) <= 35
+
+
+def test_infeasible_models_and_their_duals(infeasible):
+    proved = 0
+    for name, (problem, _) in infeasible.items():
+        result = powerlp.solve(problem)
+        assert result.status != "unbounded", name
+        assert result.status == "inaccurate" or check.is_proved(problem, result), name
+        dual = transforms.dualise(problem, keep_cost=False)
+        ray = powerlp.solve(dual).primal_ray
+        proved += result.status == "infeasible" and check.proves_unbounded(dual, ray)
+    assert proved >= len(infeasible) - 1
