@@ -13,6 +13,8 @@
 namespace powerlp {
 namespace {
 
+constexpr double kJam = 1e-4;
+constexpr double kCautiousJam = 1e2;
 // The power method's default alpha, far beyond the proofs and best on real models.
 constexpr double kLongStep = 0.9;
 
@@ -20,12 +22,14 @@ bool same_matrix(const SparseMatrix& a, const SparseMatrix& b) {
   return a.rows == b.rows && a.start == b.start && a.index == b.index && a.value == b.value;
 }
 
-void analyse(const Options& options, Journal& journal, Memory& memory) {
+void analyse(LinearOptions options, const Plan& plan, Journal& journal, Memory& memory) {
   const SparseMatrix& matrix = memory.reduction->form.matrix;
-  if (!memory.system || !same_matrix(memory.analysed->form.matrix, matrix)) {
+  if (!memory.system || memory.cautious != plan.cautious ||
+      !same_matrix(memory.analysed->form.matrix, matrix)) {
     memory.system.reset();
+    memory.cautious = options.cautious = plan.cautious;
     memory.analysed = memory.reduction;
-    memory.system = std::make_unique<KktSystem>(matrix, options.linear, journal.watch());
+    memory.system = std::make_unique<KktSystem>(matrix, options, journal.watch());
   }
   if (journal.hooks().setup) {
     journal.hooks().setup({matrix.rows, matrix.cols(), matrix.entries(), memory.system->summary()});
@@ -56,14 +60,9 @@ Iterate users_start(const Reduction& reduction, const Vector& x0) {
   return point;
 }
 
-bool is_verbatim(const Options& options, const Plan& plan) {
-  return options.method == Method::power && options.x0 && !options.presolve && !options.scale &&
-         !plan.auxiliary;
-}
-
 PowerSettings power_settings(const Options& options, const Plan& plan, const Hooks& hooks) {
   PowerSettings settings;
-  settings.rescue = !is_verbatim(options, plan);
+  if (plan.auxiliary || !is_verbatim(options)) settings.jam = plan.cautious ? kCautiousJam : kJam;
   settings.relative = plan.scale;
   if (!plan.auxiliary) {
     settings.r_early = options.r_early.value_or(1);
@@ -103,7 +102,7 @@ Policy policy_for(const Options& options, const Plan& plan) {
   policy.tolerance = options.tolerance;
   policy.suspicious = plan.suspicious && !plan.auxiliary;
   policy.patience = options.method == Method::hybrid ? 15 : 60;
-  if (!is_verbatim(options, plan)) {
+  if (plan.auxiliary || !is_verbatim(options)) {
     policy.finish_below =
         std::max(options.method == Method::power ? 1e-5 : 1e-8, options.tolerance);
     policy.extra_steps = 2;
@@ -140,7 +139,7 @@ Ending attempt(const std::shared_ptr<const Model>& model, const Options& options
     return Ending::solved;
   }
 
-  analyse(options, journal, memory);
+  analyse(options.linear, plan, journal, memory);
   Projector projector(form, *memory.system, journal.watch());
   const auto stepper = make_stepper(options, plan, journal.hooks(), memory, projector);
   return run(form, *stepper, projector, policy_for(options, plan), referee);

@@ -3,6 +3,7 @@
 
 #include "driver/answer.h"
 #include "driver/journal.h"
+#include "driver/model_referee.h"
 #include "driver/reduction.h"
 #include "method/termination.h"
 
@@ -14,6 +15,7 @@ struct Memory {
   // Analysed for `analysed->form`, whose matrix equals that of `reduction`.
   std::shared_ptr<const Reduction> analysed;
   std::unique_ptr<KktSystem> system;
+  bool cautious = false;
   // The last optimum, to start from.
   std::optional<Solution> optimum;
 };
@@ -25,8 +27,10 @@ struct Plan {
   // End at the first sign of infeasibility or unboundedness.
   bool suspicious = true;
   bool warm = false;
-  // The model is an auxiliary one, so the user's x0 and step rule do not apply to it.
-  bool auxiliary = false;
+  // Prefer stable linear algebra to fast.
+  bool cautious = false;
+  // Set if the model is an auxiliary one, to which the user's x0 and step rule do not apply.
+  Inspector auxiliary;
 };
 
 // Improves `answer` if it can, also when it ends by throwing Stopped.

@@ -11,7 +11,7 @@ namespace {
 
 constexpr double kTolerance = 1e-9;
 // Shares of a ray's largest entry under which the others are dropped. The sparsest is tried first.
-constexpr std::array kNoiseLevels{1e-7, 1e-10, 1e-13, 0.0};
+constexpr std::array kNoiseLevels{1e-7, 1e-10, 1e-13, 1e-16, 0.0};
 
 // The ray without its noise and with a largest entry near 1, if some version of it `holds`.
 template <typename Check>
@@ -28,20 +28,24 @@ std::optional<Vector> cleaned(const Vector& ray, Check holds) {
   return std::nullopt;
 }
 
-// Solves an auxiliary problem, with presolve and then without, until its solution `settles` things.
-template <typename Settles>
-void solve_until(Model auxiliary, Options options, Journal& journal, Settles settles) {
+// Shows an auxiliary problem's points to `inspect`, the best one last. Until things are `settled`,
+// solves it again without presolve and then without scaling.
+template <typename Settled>
+void explore(Model auxiliary, Options options, Journal& journal, const Inspector& inspect,
+             Settled settled) {
   const auto model = std::make_shared<const Model>(std::move(auxiliary));
   options.tolerance = kTolerance;
   Plan plan;
-  plan.auxiliary = true;
-  for (const bool presolve : {true, false}) {
-    if (presolve && !options.presolve) continue;
-    plan.presolve = presolve;
+  plan.auxiliary = inspect;
+  for (int round = 0; round < 3; ++round) {
+    plan.presolve = options.presolve && round == 0;
+    plan.cautious = round > 0;
+    plan.scale = round < 2;
     Memory memory;
     Answer answer;
     attempt(model, options, plan, journal, memory, answer);
-    if (answer.solution && settles(*answer.solution, answer.grade)) return;
+    if (answer.solution) inspect(*answer.solution);
+    if (settled(answer)) return;
   }
 }
 
@@ -56,18 +60,23 @@ bool is_feasible(const Model& model, Vector x, double tolerance) {
 Certificates find_certificates(const Model& model, const Options& options, Journal& journal) {
   Certificates found;
   bool feasible = false;
-  solve_until(elastic_model(model), options, journal, [&](const Solution& solution, Grade grade) {
-    found.dual_ray =
-        cleaned(solution.row_duals, [&](const Vector& y) { return proves_infeasible(model, y); });
-    feasible = feasible || is_feasible(model, solution.x, kTolerance);
-    return found.dual_ray || (feasible && grade != Grade::wrong);
+  const auto seek_dual_ray = [&](const Solution& point) {
+    auto ray =
+        cleaned(point.row_duals, [&](const Vector& y) { return proves_infeasible(model, y); });
+    if (ray) found.dual_ray = std::move(ray);
+    feasible = feasible || is_feasible(model, point.x, kTolerance);
+  };
+  explore(elastic_model(model), options, journal, seek_dual_ray, [&](const Answer& answer) {
+    return found.dual_ray || (feasible && answer.grade != Grade::wrong);
   });
   if (found.dual_ray || !feasible) return found;
-  solve_until(recession_model(model), options, journal, [&](const Solution& solution, Grade grade) {
-    found.primal_ray =
-        cleaned(solution.x, [&](const Vector& d) { return is_improving_ray(model, d); });
-    return found.primal_ray ||
-           (grade == Grade::exact && objective_value(model, solution.x) >= model.offset);
+
+  const auto seek_primal_ray = [&](const Solution& point) {
+    auto ray = cleaned(point.x, [&](const Vector& d) { return is_improving_ray(model, d); });
+    if (ray) found.primal_ray = std::move(ray);
+  };
+  explore(recession_model(model), options, journal, seek_primal_ray, [&](const Answer& answer) {
+    return found.primal_ray || (answer.grade == Grade::exact && answer.verdict.objective >= 0);
   });
   return found;
 }

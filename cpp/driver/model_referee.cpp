@@ -6,6 +6,8 @@
 namespace powerlp {
 namespace {
 
+constexpr double kPromising = 1e-9;
+
 // In a strictly complementary pair, the multipliers' signs are the partition.
 std::vector<std::int8_t> sides(const Vector& multipliers, const Vector& lower,
                                const Vector& upper) {
@@ -28,7 +30,11 @@ void ModelReferee::report(Iteration record, const Iterate& point) {
     record.objective = verdict.objective;
     record.errors = verdict.errors;
   }
-  if (auxiliary_) record.kind = "certificate";
+  if (auxiliary_) {
+    record.kind = "certificate";
+    if (std::min(record.errors.primal, record.errors.dual) < kPromising)
+      auxiliary_(reduction_->recover(point));
+  }
   LazyPoint lazy;
   if (journal_.hooks().iteration)
     lazy = [reduction = reduction_, point] { return reduction->recover(point).x; };

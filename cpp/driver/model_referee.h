@@ -6,11 +6,14 @@
 
 namespace powerlp {
 
+// Sees every promising point of an auxiliary problem, since one short of optimal may do as a proof.
+using Inspector = std::function<void(const Solution&)>;
+
 // Carries a run's points back to the model they came from, and judges them there.
 class ModelReferee final : public Referee {
  public:
-  ModelReferee(std::shared_ptr<const Reduction> reduction, double tolerance, bool auxiliary,
-               Journal& journal, Answer& answer)
+  ModelReferee(std::shared_ptr<const Reduction> reduction, double tolerance,
+               const Inspector& auxiliary, Journal& journal, Answer& answer)
       : reduction_(std::move(reduction)),
         tolerance_(tolerance),
         auxiliary_(auxiliary),
@@ -26,7 +29,7 @@ class ModelReferee final : public Referee {
  private:
   std::shared_ptr<const Reduction> reduction_;
   double tolerance_;
-  bool auxiliary_;
+  const Inspector& auxiliary_;
   Journal& journal_;
   Answer& answer_;
 };

@@ -1,6 +1,7 @@
 #include "driver/solver.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "driver/attempt.h"
 #include "driver/certificates.h"
@@ -52,6 +53,7 @@ class Search {
     plan.presolve =
         options_.presolve && !options_.center && !(options_.x0 && options_.method == Method::power);
     plan.scale = options_.scale;
+    plan.cautious = options_.center && 1;
     plan.warm = memory_.optimum || (options_.x0 && options_.method == Method::hybrid);
     if (plan.warm && try_plan(plan) == Ending::solved) return Status::optimal;
     plan.warm = false;
@@ -62,11 +64,20 @@ class Search {
     if (certificates_.dual_ray) return Status::infeasible;
     if (certificates_.primal_ray) return Status::unbounded;
 
+    // The paper's iterates from the user's point would only be repeated.
+    if (is_verbatim(options_) && ending == Ending::stalled) return Status::inaccurate;
+    return retry(plan) ? Status::optimal : Status::inaccurate;
+  }
+
+  // Each try gives up one more of the things that make a solve fast.
+  bool retry(Plan plan) {
     plan.suspicious = false;
-    if (ending != Ending::stalled && try_plan(plan) == Ending::solved) return Status::optimal;
-    if (!plan.presolve) return Status::inaccurate;
-    plan.presolve = false;
-    return try_plan(plan) == Ending::solved ? Status::optimal : Status::inaccurate;
+    plan.cautious = true;
+    if (try_plan(plan) == Ending::solved) return true;
+    for (bool* feature : {&plan.presolve, &plan.scale}) {
+      if (std::exchange(*feature, false) && try_plan(plan) == Ending::solved) return true;
+    }
+    return false;
   }
 
   Ending try_plan(const Plan& plan) {

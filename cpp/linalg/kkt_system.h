@@ -19,6 +19,8 @@ struct LinearOptions {
   // Keeps exactly the columns with more entries than this, in place of the choice by cost.
   // The number of rows forces the normal equations, and 1 the augmented system.
   std::optional<Index> keep_longer_than;
+  // Pay much more for the normal equations, which are the most stable form.
+  bool cautious = false;
   // A factor with more values than this is formed without maps of 32-bit positions.
   Count most_mapped_values = std::numeric_limits<std::uint32_t>::max();
 };

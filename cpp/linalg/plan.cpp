@@ -64,6 +64,10 @@ class Planner {
  private:
   Index longest_column() const { return length(columns_of_length_) - 1; }
   bool is_automatic() const { return options_.backend == Backend::automatic; }
+  double keeping_gain() const { return options_.cautious ? kCautiousKeepingGain : kKeepingGain; }
+  double weighed(const Plan& plan) const {
+    return plan.cycles * (plan.matrix.kept.empty() ? 1 : keeping_gain());
+  }
   double assembly_cycles(Index longest) const;
   Index dense_column_threshold() const;
   double affordable_entries() const;
@@ -115,7 +119,7 @@ Index Planner::dense_column_threshold() const {
 
 // The largest graph whose ordering might repay its time, next to the best plan so far.
 double Planner::affordable_entries() const {
-  const double budget = kIterations * best_->cycles / kOrderingPayback;
+  const double budget = kIterations * (options_.cautious ? weighed(*best_) : best_->cycles) / kOrderingPayback;
   return (budget - ordering_cycles(a_.rows, 0)) / kOrderingEntryCycles;
 }
 
@@ -127,16 +131,13 @@ Plan Planner::dense_plan(Index longest) const {
 }
 
 void Planner::offer(Plan plan) {
-  const auto weighed = [](const Plan& p) {
-    return p.cycles * (p.matrix.kept.empty() ? 1 : kKeepingGain);
-  };
   if (!best_ || weighed(plan) < weighed(*best_)) best_ = std::make_unique<Plan>(std::move(plan));
 }
 
 // Returns false, at little cost, if the candidate's graph has more than `most_entries`.
 bool Planner::consider(Index longest, double most_entries) {
   const double clique = std::min(longest, longest_column());
-  if (best_ && assembly_cycles(longest) + clique_cycles(clique) > kKeepingGain * best_->cycles) {
+  if (best_ && assembly_cycles(longest) + clique_cycles(clique) > keeping_gain() * best_->cycles) {
     return true;
   }
   if (clique * (clique - 1) > most_entries) return false;

@@ -41,6 +41,7 @@ inline constexpr double kSolveColumnCycles = 12;
 
 // Keeping columns is less stable than the normal equations, so it has to gain this factor.
 inline constexpr double kKeepingGain = 1.5;
+inline constexpr double kCautiousKeepingGain = 30;
 // The longest of the dense columns is at least this many times as long as any other column.
 inline constexpr double kDenseColumnRatio = 3;
 // The augmented system eliminates columns up to this length, which make next to no fill.

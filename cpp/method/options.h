@@ -29,4 +29,9 @@ struct Options {
   LinearOptions linear;
 };
 
+// Whether the run must take the paper's steps and no others.
+inline bool is_verbatim(const Options& options) {
+  return options.method == Method::power && options.x0 && !options.presolve && !options.scale;
+}
+
 }  // namespace powerlp

@@ -31,8 +31,6 @@ constexpr double kDriftShare = 0.1;
 constexpr double kBlockedDescent = 0.3;
 // The barrier's Newton step is added at this share of its length.
 constexpr double kCentering = 0.1;
-// A gap this far under the dual infeasibility means a face that is not optimal.
-constexpr double kJam = 1e-4;
 constexpr double kRescue = 0.5;
 
 }  // namespace
@@ -149,7 +147,7 @@ void PowerMethod::find_descent() {
   const Vector& weight = projector_.weight();
   const double size =
       largest(form_.cols(), [&](Index j) { return std::abs(descent_.move.dx[j]) / weight[j]; });
-  flat_ = size <= kFlat * std::max(residuals_.c_norm, max_norm(costs_));
+  flat_ = residuals_.c_norm == 0 || size <= kFlat * std::max(residuals_.c_norm, max_norm(costs_));
   if (!flat_) return;
   fill(descent_.move.dx, 0);
   fill(s_, 0);
@@ -181,7 +179,7 @@ double PowerMethod::relative_gap() const {
 void PowerMethod::plan_blend() {
   const double infeasibility =
       largest(form_.pairs(), [&](Index k) { return -s_[k]; }) / residuals_.dual_scale;
-  jammed_ = settings_.rescue && feasible_ && relative_gap() < kJam * infeasibility;
+  jammed_ = feasible_ && !flat_ && relative_gap() < settings_.jam * infeasibility;
   // With nothing to block it, the paper's direction is scaled by how fast it makes a slack grow.
   const double growth =
       largest(form_.pairs(), [&](Index k) { return descent_.slack[k] / point_.slack[k]; });
@@ -191,6 +189,14 @@ void PowerMethod::plan_blend() {
   blend_.centering = 0;
   if (feasible_ && !jammed_) return;
   blend_.centering = jammed_ ? kRescue : blocked_ ? 0.1 : kCentering;
+  if (flat_) {
+    // No objective sets the barrier's weight, so it follows the infeasibility.
+    const double barrier = total(form_.pairs(), [&](Index k) {
+      return point_.slack[k] * point_.slack[k] / pair_weight_[k];
+    });
+    blend_.descent =
+        (1 + barrier) / (form_.pairs() + 1) / std::max(residuals_.primal_norm, kEpsilon);
+  }
   fill(costs_, 0);
   for (Index j = 0; j < form_.bounded; ++j) costs_[j] = -point_.slack[j] / pair_weight_[j];
   for (Index j = 0, k = form_.bounded; j < form_.boxed; ++j, ++k)
@@ -201,7 +207,7 @@ void PowerMethod::plan_blend() {
 // A blended step is the Newton step of a barrier problem, whose multipliers then serve as duals.
 void PowerMethod::estimate_duals() {
   const Index pairs = form_.pairs();
-  if (blend_.centering == 0 || flat_) {
+  if (blend_.centering == 0) {
     for (Index k = 0; k < pairs; ++k) point_.dual[k] = std::max(s_[k], 0.0);
   } else {
     const double restoring = blend_.restoration / blend_.descent;
@@ -299,15 +305,9 @@ bool PowerMethod::step(Iteration& record) {
   return true;
 }
 
-// The paper's N holds the x_j under the root of the gap; each column's own dual sharpens that.
 void PowerMethod::rate_slacks(Vector& ratio) const {
-  for (Index k = 0; k < form_.pairs(); ++k) {
-    const double dual = std::max(point_.dual[k], std::abs(s_[k]));
-    ratio[k] = point_.slack[k] / dual;
-    if (0 == 1) ratio[k] = point_.slack[k] / std::sqrt(residuals_.complementarity / form_.pairs());
-    if (0 == 2)
-      ratio[k] = 0.01 * residuals_.complementarity / form_.pairs() / (point_.slack[k] * dual);
-  }
+  for (Index k = 0; k < form_.pairs(); ++k)
+    ratio[k] = point_.slack[k] / std::max(std::abs(s_[k]), point_.dual[k]);
 }
 
 double PowerMethod::finish_error() const {

@@ -14,8 +14,9 @@ struct PowerSettings {
   std::function<double(const StepState&)> custom;
   // Whether the switch to r_late is at a relative gap, rather than at the paper's x's < 1.
   bool relative = true;
-  // Whether to recenter when long steps have jammed the point against a face that is not optimal.
-  bool rescue = true;
+  // A gap under this multiple of the dual infeasibility means that long steps have jammed the
+  // point against a face that is not optimal, and it is recentered. 0 never recenters.
+  double jam = 0;
 };
 
 // From a feasible point every step is the paper's. Until one is reached, which is never on a model

@@ -13,7 +13,7 @@ constexpr double kLongest = 0.99999;
 int correctors_worth(const FactorSummary& summary) {
   if (-1 >= 0) return -1;
   const double ratio = summary.factor_to_solve_cost;
-  return std::clamp(static_cast<int>(std::log2(ratio * 1)), (int)1, (int)6);
+  return std::clamp(static_cast<int>(std::log2(ratio * 0.7)), (int)1, (int)6);
 }
 
 // The longest step, at most 1, along base + weight * extra from the values 1 / inverse.
@@ -86,7 +86,7 @@ void PrimalDual::factor() {
     weight[j] += point_.dual[bounded + j] * inverse_slack_[bounded + j];
   // A column with no bound, or only far ones, weighs a little more than a basic one of its size.
   const auto tether = [&](Index j) {
-    return std::min(1e-4, 1e-2 * mu_ / (1 + point_.x[j] * point_.x[j]));
+    return std::min(1e-4, 1e-1 * mu_ / (1 + point_.x[j] * point_.x[j]));
   };
   for (const Index j : form_.far_columns) weight[j] += tether(j);
   for (Index j = bounded, end = form_.cols(); j < end; ++j) weight[j] = tether(j);
@@ -185,7 +185,7 @@ double PrimalDual::predict() {
   const double held_open = std::abs(residuals_.primal_objective - residuals_.dual_objective) /
                            residuals_.complementarity;
   const double least = held_open > 100 ? 0.3 : 1e-8;
-  const double target = mu_ * std::clamp(std::pow(shrink, 3), least, 1.0);
+  const double target = mu_ * std::clamp(std::pow(shrink, 3), least, 0.3);
   // After a short predictor the second-order term is mostly noise.
   const double trust = std::min(1.0, 10 * std::min(primal_step_, dual_step_));
   for (Index k = 0; k < pairs; ++k) aim_[k] += target - trust * best_.slack[k] * best_.dual[k];
@@ -195,7 +195,7 @@ double PrimalDual::predict() {
 }
 
 void PrimalDual::add_correctors(double target) {
-  const double low = 0.1 * target, high = 10 * target;
+  const double low = 0.3 * target, high = 30 * target;
   for (int round = 0; round < correctors_; ++round) {
     if (std::min(primal_step_, dual_step_) > 0.9) return;
     const double primal = std::min(1.0, 1.5 * primal_step_ + 0.1);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+
 #include "method/iteration.h"
 #include "method/projector.h"
 #include "method/residuals.h"
@@ -23,7 +25,12 @@ class Stepper {
   virtual void rate_slacks(Vector& ratio) const = 0;
 
   // The error that tells whether the finish is worth a try.
-  virtual double finish_error() const { return residuals_.errors.worst(); }
+  virtual double finish_error() const {
+    const Errors& errors = residuals_.errors;
+    return std::max(
+        {errors.primal, errors.dual,
+         errors.gap * residuals_.gap_scale / (1 + std::abs(residuals_.primal_objective))});
+  }
 
   // Whether the method has met a direction that no bound blocks.
   virtual bool found_ray() const { return false; }

@@ -9,31 +9,61 @@ constexpr double kRounding = 1e-14;
 constexpr double kExactError = 1e-11;
 // A sum that a ray needs to be zero may be this share of its terms' sizes.
 constexpr double kRayNoise = 1e-10;
-// A sum that a ray needs to be positive must be this share of its terms' sizes.
-constexpr double kRayMargin = 1e-12;
+// A sum that a ray needs to be positive must cancel this many times less than those.
+constexpr double kRayMargin = 1e4;
+constexpr double kRayReach = 1e10;
 
 // A sum, and the size of what went into it.
 struct Sum {
-  double value = 0, size = 0;
+  double value = 0, size = 0, largest_coefficient = 0;
   void add(double term) {
     value += term;
     size += std::abs(term);
   }
-  bool is_noise() const { return std::abs(value) <= kRayNoise * size; }
+  void add(double coefficient, double factor) {
+    add(coefficient * factor);
+    largest_coefficient = std::max(largest_coefficient, std::abs(coefficient));
+  }
+};
+
+// The sums that a ray needs to be zero, and what they could take from its margin.
+class Leaks {
+ public:
+  explicit Leaks(const Vector& ray) {
+    for (const double entry : ray) noise_ = std::max(noise_, kRounding * std::abs(entry));
+  }
+
+  // A sum that has cancelled raises the share that the margin must reach. One made of the ray's own
+  // rounding errors is charged as if it met a variable of size kRayReach. Any other voids the ray.
+  void add(const Sum& sum) {
+    const double leak = std::abs(sum.value);
+    if (leak == 0) return;
+    if (leak <= kRayNoise * sum.size) {
+      share_ = std::max(share_, leak / sum.size);
+    } else {
+      worth_ += leak <= noise_ * sum.largest_coefficient ? kRayReach * leak : kInfinity;
+    }
+  }
+
+  bool leave(const Sum& margin) const {
+    return margin.value > kRayMargin * share_ * margin.size + worth_;
+  }
+
+ private:
+  double noise_ = 0, share_ = kEpsilon, worth_ = 0;
 };
 
 std::vector<Sum> row_sums(const SparseMatrix& a, const Vector& x) {
   std::vector<Sum> sums(a.rows);
   for (Index j = 0; j < a.cols(); ++j) {
-    if (x[j] == 0) continue;
-    for (Index k = a.start[j]; k < a.start[j + 1]; ++k) sums[a.index[k]].add(a.value[k] * x[j]);
+    for (Index k = a.start[j]; k < a.start[j + 1]; ++k) sums[a.index[k]].add(a.value[k], x[j]);
   }
   return sums;
 }
 
 Sum column_sum(const SparseMatrix& a, Index j, const Vector& y) {
   Sum sum;
-  for (Index k = a.start[j]; k < a.start[j + 1]; ++k) sum.add(a.value[k] * y[a.index[k]]);
+  for (Index k = a.start[j]; k < a.start[j + 1]; ++k) sum.add(a.value[k], y[a.index[k]]);
   return sum;
 }
 
@@ -103,13 +133,13 @@ bool proves_infeasible(const Model& model, const Vector& y) {
   for (Index i = 0; i < model.rows(); ++i) {
     if (y[i] != 0) margin.add(y[i] * (y[i] > 0 ? model.row_lower[i] : model.row_upper[i]));
   }
+  Leaks leaks(y);
   for (Index j = 0; j < model.cols(); ++j) {
     const Sum price = column_sum(model.matrix, j, y);
     const double bound = price.value > 0 ? model.col_upper[j] : model.col_lower[j];
-    if (std::isinf(bound) && price.is_noise()) continue;
-    margin.add(-price.value * bound);
+    std::isinf(bound) ? leaks.add(price) : margin.add(-price.value * bound);
   }
-  return margin.value > kRayMargin * margin.size;
+  return leaks.leave(margin);
 }
 
 bool is_improving_ray(const Model& model, const Vector& direction) {
@@ -121,12 +151,12 @@ bool is_improving_ray(const Model& model, const Vector& direction) {
     if (blocked(direction[j], model.col_lower[j], model.col_upper[j])) return false;
     gain.add(-model.cost[j] * direction[j]);
   }
+  Leaks leaks(direction);
   const std::vector<Sum> moves = row_sums(model.matrix, direction);
   for (Index i = 0; i < model.rows(); ++i) {
-    if (blocked(moves[i].value, model.row_lower[i], model.row_upper[i]) && !moves[i].is_noise())
-      return false;
+    if (blocked(moves[i].value, model.row_lower[i], model.row_upper[i])) leaks.add(moves[i]);
   }
-  return gain.value > 0 && !gain.is_noise();
+  return leaks.leave(gain);
 }
 
 }  // namespace powerlp

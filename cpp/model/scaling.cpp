@@ -89,7 +89,7 @@ void scale_columns(Form& form) {
       largest = std::max(largest, std::abs(a.value[k]));
       mean += rough_log(a.value[k]);
     }
-    const double unit = nearest_power(-(1 * rough_log(largest) + (1 - 1) * mean / a.count(j)));
+    const double unit = nearest_power(-(0.5 * rough_log(largest) + (1 - 0.5) * mean / a.count(j)));
     for (Index k = a.start[j]; k < a.start[j + 1]; ++k) a.value[k] *= unit;
     form.c[j] *= unit;
     form.col_unit[j] *= unit;
