@@ -11,13 +11,16 @@ namespace powerlp {
 
 // What an attempt leaves for the next one on the same matrix.
 struct Memory {
+  // Whether another solve may follow.
+  bool reusable = false;
   std::shared_ptr<const Reduction> reduction;
   // Analysed for `analysed->form`, whose matrix equals that of `reduction`.
   std::shared_ptr<const Reduction> analysed;
   std::unique_ptr<KktSystem> system;
   bool cautious = false;
-  // The last optimum, to start from.
+  // The last optimum, as Reduction::as_guess gives it, to start from.
   std::optional<Solution> optimum;
+  Count cold_steps = 0;
 };
 
 // How one attempt differs from another.

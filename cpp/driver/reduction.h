@@ -19,6 +19,9 @@ struct Reduction {
   Solution recover(const Iterate& point) const;
   // Only a guess after presolve, which may have merged or substituted what it kept.
   Iterate reduce(const Solution& solution) const;
+  // `solution`, with the reduced model's own values for what presolve kept. That makes the guess
+  // right for a later presolve that does the same.
+  Solution as_guess(const Iterate& point, Solution solution) const;
 };
 
 }  // namespace powerlp

@@ -53,8 +53,9 @@ class Search {
     plan.presolve =
         options_.presolve && !options_.center && !(options_.x0 && options_.method == Method::power);
     plan.scale = options_.scale;
-    plan.cautious = options_.center && 1;
-    plan.warm = memory_.optimum || (options_.x0 && options_.method == Method::hybrid);
+
+    // The power method starts from the user's point, if there is one, every time.
+    plan.warm = options_.x0 ? options_.method == Method::hybrid : memory_.optimum.has_value();
     if (plan.warm && try_plan(plan) == Ending::solved) return Status::optimal;
     plan.warm = false;
     const Ending ending = try_plan(plan);
@@ -106,6 +107,7 @@ Solver::Solver(Model model, bool maximize, Options options, bool reusable)
     : maximize_(maximize),
       options_(std::move(options)),
       memory_(reusable ? std::make_unique<Memory>() : nullptr) {
+  if (reusable) memory_->reusable = true;
   if (maximize) {
     negate(model.cost);
     model.offset = -model.offset;
@@ -142,7 +144,6 @@ Result Solver::solve(const Hooks& hooks) {
   Journal journal(options_, trimmed, maximize_ ? -1 : 1);
   Memory scratch;
   Result result = Search(model_, options_, journal, memory_ ? *memory_ : scratch).run();
-  if (memory_ && result.status == Status::optimal) memory_->optimum = result.solution;
   if (maximize_ && result.solution) {
     result.objective = 0 - result.objective;
     negate(result.solution->row_duals);

@@ -119,7 +119,8 @@ Index Planner::dense_column_threshold() const {
 
 // The largest graph whose ordering might repay its time, next to the best plan so far.
 double Planner::affordable_entries() const {
-  const double budget = kIterations * (options_.cautious ? weighed(*best_) : best_->cycles) / kOrderingPayback;
+  const double budget =
+      kIterations * (options_.cautious ? weighed(*best_) : best_->cycles) / kOrderingPayback;
   return (budget - ordering_cycles(a_.rows, 0)) / kOrderingEntryCycles;
 }
 

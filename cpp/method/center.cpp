@@ -8,11 +8,15 @@ namespace powerlp {
 namespace {
 
 constexpr int kMostSteps = 60;
+// A value that Newton's method raises by this share may be unbounded. It is, if a ray keeps the
+// second share of that rise.
+constexpr double kGrowing = 0.5, kRayShare = 0.01;
+constexpr double kShareToBound = 0.999;
 // Newton's method converges quadratically, so a step this small leaves an error of its square.
 constexpr double kLastChange = 1e-4;
 constexpr double kLongestStep = 4.0;
 // An unbounded value moves this many times as easily as its size suggests.
-constexpr double kLooseness = 1e2;
+constexpr double kLooseness = 10.0;
 
 // Maximises the sum of (unit * value)^p / p, p = 2(r - 1) / (2r - 1), or of the logarithms at r
 // = 1.
@@ -44,11 +48,11 @@ class Centering {
     if (!face_.newton(gradient_, curvature_, move_)) return 0;
     const double fall = largest(length(values_), [&](Index k) { return -change(k); });
     const double rise = largest(length(values_), [&](Index k) { return change(k); });
-    const bool found = rise > 0.5 && fall < 0.5 && find_ray();
+    const bool found = rise > kGrowing && fall < 1 && find_ray();
     if (found) return 1;
     converged_ = std::max(fall, rise) / bend_ < kLastChange;
     const double distance =
-        converged_ ? 1 : line_search(std::min(kLongestStep, 0.999 * bend_ / fall));
+        converged_ ? 1 : line_search(std::min(kLongestStep, kShareToBound * bend_ / fall));
     advance(distance);
     return distance;
   }
@@ -95,13 +99,13 @@ class Centering {
   // Looks in the Newton move for a ray of the face, and marks the values that grow along it.
   bool find_ray() {
     std::vector<bool> growing = unbounded_;
-    for (Index k = 0; k < length(values_); ++k) growing[k] = growing[k] || change(k) > 0.5;
+    for (Index k = 0; k < length(values_); ++k) growing[k] = growing[k] || change(k) > kGrowing;
     FaceMove ray = move_;
     for (int round = 0; round < 3 && growing != unbounded_; ++round) {
       if (!face_.confine(growing, ray)) return false;
       bool holds = true;
       for (Index k = 0; k < length(values_); ++k) {
-        if (!growing[k] || unbounded_[k] || ray.values[k] > 0.01 * move_.values[k]) continue;
+        if (!growing[k] || unbounded_[k] || ray.values[k] > kRayShare * move_.values[k]) continue;
         growing[k] = holds = false;
       }
       if (!holds) continue;

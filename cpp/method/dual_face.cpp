@@ -10,6 +10,11 @@ constexpr int kPatience = 10;
 // How much a basic column outweighs the others in its rows. More makes s_B = 0 easier to hold
 // and the factor less accurate along the face.
 constexpr double kDominance = 1e8;
+// The share of the heaviest of its rows that it has to outweigh.
+constexpr double kRival = 1e-2;
+constexpr double kShift = 1e-15;
+constexpr double kNewtonAccuracy = 1e-6;
+constexpr int kNewtonSteps = 5;
 
 }  // namespace
 
@@ -22,7 +27,7 @@ double DualFace::keep_still(const Vector& columns, Vector& dy) {
   projector_.system().multiply_transposed(dy, s);
   projector_.restrict_to(columns);
   const double error =
-      projector_.estimate(s, work_, {1e-15 * max_norm(dy), kSteps, kPatience}, Measure::columns);
+      projector_.estimate(s, work_, {kAim * max_norm(dy), kSteps, kPatience}, Measure::columns);
   projector_.release();
   add_scaled(dy, -1, work_.dy);
   return error;
@@ -65,7 +70,7 @@ void DualFace::weigh_basic_columns() {
     if (basic_[j] == 0) continue;
     double rival = typical;
     for (Index k = a.start[j]; k < a.start[j + 1]; ++k)
-      rival = std::max(rival, 1e-2 * diagonal[a.index[k]]);
+      rival = std::max(rival, kRival * diagonal[a.index[k]]);
     weight[j] = kDominance * rival;
   }
 }
@@ -78,16 +83,16 @@ bool DualFace::newton(const Vector& gradient, const Vector& curvature, FaceMove&
     projector_.weight()[form_.column_of(k)] = curvature[k];
   }
   weigh_basic_columns();
-  projector_.factor_with_relative_shift(1e-15);
+  projector_.factor_with_relative_shift(kShift);
   Vector g(form_.rows());
   projector_.system().multiply(u, g);
-  const double miss = projector_.restore(g, work_, {1e-6 * max_norm(g), (int)5});
+  const double miss = projector_.restore(g, work_, {kNewtonAccuracy * max_norm(g), kNewtonSteps});
   for (Index j = 0; j < form_.cols(); ++j) multipliers_[j] -= basic_[j] * work_.dx[j];
   move.position = work_.dy;
   const double error = keep_still(basic_, move.position);
   spread(move);
   const double scale = 1 + max_norm(point_.y);
-  return error <= 1e-10 * scale && std::isfinite(miss);
+  return error <= kUsable * scale && std::isfinite(miss);
 }
 
 bool DualFace::confine(const std::vector<bool>& growing, FaceMove& move) {
@@ -99,7 +104,7 @@ bool DualFace::confine(const std::vector<bool>& growing, FaceMove& move) {
   const double error = keep_still(still, move.position);
   spread(move);
   for (Index k = 0; k < form_.pairs(); ++k) move.values[k] = growing[k] ? move.values[k] : 0;
-  return error <= 1e-14 * size;
+  return error <= kRayError * size;
 }
 
 void DualFace::settle() {

@@ -42,6 +42,9 @@ class Face {
   // A probe has lost its null part under the first size. One that A maps to the second share of
   // its size is a null vector.
   static constexpr double kNothingLeft = 1e-6, kNull = 1e-12;
+  // The relative error that a projection aims at, and the most that a Newton move or a ray may
+  // keep.
+  static constexpr double kAim = 1e-15, kUsable = 1e-10, kRayError = 1e-14;
 
   // Whether the given columns of A leave this face's position any freedom: a null vector on the
   // primal side, a left null vector on the dual. Empty if the current factor cannot tell.

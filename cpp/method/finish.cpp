@@ -13,9 +13,13 @@ constexpr int kPatience = 2;
 constexpr double kAim = 1e-17;
 // Errors under this share of the data's size are rounding.
 constexpr double kRounding = 1e-13;
+// A slack under this share is put on its bound.
+constexpr double kSnap = kEpsilon / 100;
 
 // A value that a projection leaves at this share of what it was belongs on the other side.
 constexpr double kCalledBack = 0.3;
+// Only a slack under this share of the point's size is ever moved to N by a revision.
+constexpr double kPinnable = 1e-4;
 // A guess is clear if no slack's rating is within this factor of 1.
 constexpr double kClear = 5.0;
 // A value counts as positive above this share of the point's size, and of what it was before.
@@ -37,10 +41,8 @@ Finish::Finish(const Form& form, Projector& projector)
 
 bool Finish::attempt(const Stepper& stepper, bool only_if_clear) {
   stepper.rate_slacks(ratio_);
-  if (only_if_clear && total(form_.pairs(), [&](Index k) {
-                         return ratio_[k] * kClear > 1 && ratio_[k] < kClear ? 1.0 : 0.0;
-                       }) > 0)
-    return false;
+  const auto unclear = [](double ratio) { return ratio * kClear > 1 && ratio < kClear; };
+  if (only_if_clear && std::any_of(ratio_.begin(), ratio_.end(), unclear)) return false;
   from_ = &stepper.point();
   guess_face(stepper);
   projector_.restrict_to(basic_);
@@ -130,11 +132,13 @@ Finish::Outcome Finish::release_needed() {
 
 // No y makes s_B zero. Pins the columns that have kept their duals; costs_ holds A'y.
 Finish::Outcome Finish::pin_priced() {
+  const double small = kPinnable * (1 + max_norm(point_.x));
   Outcome outcome = Outcome::failed;
   for (Index k = 0; k < form_.pairs(); ++k) {
     const Index j = form_.column_of(k);
     const double dual = form_.sign_of(k) * (form_.c[j] - costs_[j]);
-    if (basic_[j] == 0 || !(dual > kCalledBack * from_->dual[k]) || ratio_[k] > 1e3) continue;
+    if (basic_[j] == 0 || !(dual > kCalledBack * from_->dual[k]) || from_->slack[k] > small)
+      continue;
     pin(k);
     outcome = Outcome::revised;
   }
@@ -155,7 +159,7 @@ Finish::Outcome Finish::project_primal(double scale) {
   for (Index k = 0; k < form_.pairs(); ++k) {
     const Index j = form_.column_of(k);
     const double slack = slack_at(k);
-    if (basic_[j] == 0 || slack > kEpsilon * scale * 0.01) continue;
+    if (basic_[j] == 0 || slack > kSnap * scale) continue;
     if (slack < -kEpsilon * scale) outcome = Outcome::revised;
     pin(k);
   }
@@ -176,7 +180,7 @@ Finish::Outcome Finish::project_dual(double scale) {
     const bool holds = basic_[j] == 0 && point_.slack[k] == 0;
     const double dual = holds ? form_.sign_of(k) * (form_.c[j] - costs_[j]) : 0;
     point_.dual[k] = std::max(dual, 0.0);
-    if (dual >= -kEpsilon * scale * 4) continue;
+    if (dual >= -4 * kEpsilon * scale) continue;
     basic_[j] = 1;
     outcome = Outcome::revised;
   }

@@ -13,6 +13,7 @@ class Finish {
   Finish(const Form& form, Projector& projector);
 
   // Whether the guess gave a complementary point with the right signs, which point() then holds.
+  // With `only_if_clear` it gives up at once if some slack is hard to call.
   bool attempt(const Stepper& stepper, bool only_if_clear);
   // Whether each slack or its dual is clearly positive at point().
   bool is_strict() const;

@@ -6,19 +6,25 @@
 namespace powerlp {
 namespace {
 
+// A value under this share of its terms is zero but for rounding.
 constexpr double kFlat = 1e-14;
+// The relative gap from which a run is in its late stage.
 constexpr double kLateGap = 1e-3;
-constexpr double kLeastWeight = 1e-120;
+constexpr double kLeastWeight = 1e-120, kLeastGain = 1e-30, kMostGain = 1e100;
 // A free column weighs as much as one this many times its size away from a bound.
 constexpr double kFreeReach = 10.0;
 constexpr int kRefinements = 6;
 // Errors left in A dx = 0, as a share of the mean slack * dual.
 constexpr double kAccuracy = 1e-4;
+// Their range, as shares of the data's size; and their share of the residual while there is one.
+constexpr double kLeastMiss = 1e-15, kMostMiss = 1e-11, kMissShare = 1e-2;
 
 // Blocking rates of the move that restores A x = b: under the first the point counts as feasible,
 // and over the second feasibility comes before the objective.
 constexpr double kFeasibleRate = 1e-2;
 constexpr double kBlockedRate = 2.0;
+// Beyond this rate the objective gets less and less of a step.
+constexpr double kHopelessRate = 10;
 // A feasible point that has drifted this far is infeasible again.
 constexpr double kDrift = 1e-8;
 // Without an interior, some slacks shrink with the infeasibility and their duals grow as its
@@ -31,7 +37,9 @@ constexpr double kDriftShare = 0.1;
 constexpr double kBlockedDescent = 0.3;
 // The barrier's Newton step is added at this share of its length.
 constexpr double kCentering = 0.1;
+// And at this share to free a jammed point.
 constexpr double kRescue = 0.5;
+constexpr double kLongestBlend = 10;
 
 }  // namespace
 
@@ -78,8 +86,8 @@ void PowerMethod::factor() {
   const Power power(2 * r_);
   // Dividing by the largest slack keeps a large power from overflowing.
   const double unit = std::max(max_norm(point_.slack), form_.pairs() == 0 ? 1 : kLeastWeight);
-  gain_ = std::clamp(gain_ * power(unit / unit_) / (descent_.rate > 0 ? descent_.rate : 1), 1e-30,
-                     1e100);
+  gain_ = std::clamp(gain_ * power(unit / unit_) / (descent_.rate > 0 ? descent_.rate : 1),
+                     kLeastGain, kMostGain);
   unit_ = unit;
   const auto weigh = [&](double slack) {
     return gain_ * std::clamp(power(slack / unit), kLeastWeight, 1 / kLeastWeight);
@@ -138,9 +146,9 @@ void PowerMethod::find_descent() {
   price();
   const double mean = residuals_.complementarity / (form_.pairs() + 1) / (1 + max_norm(point_.y));
   const double allowed = feasible_ || steps_ == 0
-                             ? std::min(kAccuracy * mean, 1e-11 * residuals_.primal_scale)
-                             : 1e-3 * residuals_.primal_norm;
-  project(descent_, std::max(allowed, 1e-15 * residuals_.primal_scale));
+                             ? std::min(kAccuracy * mean, kMostMiss * residuals_.primal_scale)
+                             : kMissShare / 10 * residuals_.primal_norm;
+  project(descent_, std::max(allowed, kLeastMiss * residuals_.primal_scale));
   add_scaled(point_.y, 1, descent_.move.dy);
   for (Index k = 0, end = form_.pairs(); k < end; ++k) s_[k] = -descent_.slack[k] / pair_weight_[k];
   // Against the paper's assumption 2, the objective may be constant. The direction is noise then.
@@ -156,12 +164,12 @@ void PowerMethod::find_descent() {
 
 void PowerMethod::find_restoration() {
   const double error = residuals_.errors.primal;
-  if (feasible_ && error < 1e-14) {
+  if (feasible_ && error < kFlat) {
     fill(restoration_.move.dx, 0);
     fill(restoration_.move.dy, 0);
   } else {
     projector_.restore(residuals_.rows, restoration_.move,
-                       {1e-2 * residuals_.primal_norm, kRefinements});
+                       {kMissShare * residuals_.primal_norm, kRefinements});
   }
   complete(restoration_);
   feasible_ = feasible_ ? error < kDrift || restoration_.rate < kFeasibleRate
@@ -185,10 +193,11 @@ void PowerMethod::plan_blend() {
       largest(form_.pairs(), [&](Index k) { return descent_.slack[k] / point_.slack[k]; });
   const double rate = descent_.rate > 0 ? descent_.rate : growth;
   blend_.descent = rate > 0 ? 1 / rate : 1;
-  if (blocked_) blend_.descent *= kBlockedDescent * std::min(1.0, 10.0 / restoration_.rate);
+  if (blocked_)
+    blend_.descent *= kBlockedDescent * std::min(1.0, kHopelessRate / restoration_.rate);
   blend_.centering = 0;
   if (feasible_ && !jammed_) return;
-  blend_.centering = jammed_ ? kRescue : blocked_ ? 0.1 : kCentering;
+  blend_.centering = jammed_ ? kRescue : kCentering;
   if (flat_) {
     // No objective sets the barrier's weight, so it follows the infeasibility.
     const double barrier = total(form_.pairs(), [&](Index k) {
@@ -201,7 +210,8 @@ void PowerMethod::plan_blend() {
   for (Index j = 0; j < form_.bounded; ++j) costs_[j] = -point_.slack[j] / pair_weight_[j];
   for (Index j = 0, k = form_.bounded; j < form_.boxed; ++j, ++k)
     costs_[j] += point_.slack[k] / pair_weight_[k];
-  project(centering_, std::max(1e-2 * residuals_.primal_norm, 1e-13 * residuals_.primal_scale));
+  project(centering_, std::max(kMissShare * residuals_.primal_norm,
+                               kLeastMiss / kMissShare * residuals_.primal_scale));
 }
 
 // A blended step is the Newton step of a barrier problem, whose multipliers then serve as duals.
@@ -248,7 +258,7 @@ void PowerMethod::choose_alpha(Iteration& record) {
 void PowerMethod::take_paper_step(Iteration& record) {
   // Step 3's theta = 1, judged on s: for a large r an entry of t is negligible though s_j < 0.
   const double sum = total(form_.pairs(), [&](Index k) { return std::abs(s_[k]); });
-  landed_ = sum <= (1 + 1e-14) * max_norm(s_) && form_.bounded == form_.cols();
+  landed_ = sum <= (1 + kFlat) * max_norm(s_) && form_.bounded == form_.cols();
   if (landed_) {
     describe({point_.slack, s_, descent_.slack, r_, descent_.rate}, record);
     record.kind = "exact";
@@ -276,7 +286,7 @@ void PowerMethod::take_blended_step(Iteration& record) {
   } else {
     choose_alpha(record);
     move(restoration_, blend_.restoration);
-    distance = std::min(record.alpha / blocking_rate(point_.slack, change_), 10.0);
+    distance = std::min(record.alpha / blocking_rate(point_.slack, change_), kLongestBlend);
   }
   record.kind = jammed_ ? "recenter" : "feasibility";
   move(descent_, distance * blend_.descent);

@@ -32,6 +32,7 @@ class PowerMethod final : public Stepper {
   bool step(Iteration& record) override;
   void rate_slacks(Vector& ratio) const override;
   double finish_error() const override;
+  bool descends() const override { return feasible_; }
   bool found_ray() const override { return found_ray_; }
 
  private:

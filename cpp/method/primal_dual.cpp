@@ -1,19 +1,53 @@
 #include "method/primal_dual.h"
 
+#include <array>
+
 #include "method/vectors.h"
 
 namespace powerlp {
 namespace {
 
-constexpr double kLeastDamping = 1e-15;
-constexpr double kMostDamping = 1e-5;
-constexpr double kShift = 1e-12;
-constexpr double kLongest = 0.99999;
+// The proximal term that caps the weights: its range, its first raise, and its changes.
+constexpr double kLeastDamping = 1e-15, kRaisedDamping = 1e-9, kMostDamping = 1e-6;
+constexpr double kDampingRise = 1e3, kDampingDecay = 3;
+// The rows' regularisation, for the normal equations and where columns are kept.
+constexpr double kShift = 1e-12, kKeptShift = 1e-10;
+// The proximal term of a free column, as a share of a basic column's barrier term, and its limit.
+constexpr double kTether = 0.1, kMostTether = 1e-4;
+
+// The range of the factor by which a step aims to shrink the products.
+constexpr double kLeastShrink = 1e-8, kMostShrink = 0.3;
+// A gap this many times the complementarity is held open by infeasibility.
+constexpr double kHeldOpen = 100;
+// A predictor this long gets its whole second-order term.
+constexpr double kTrustedStep = 0.1;
+
+// A corrector aims at a step of kStretch * step + kReach, and at products in this range of the
+// target.
+constexpr double kStretch = 1.5, kReach = 0.1, kLowProduct = 0.3, kHighProduct = 30;
+constexpr std::array kCorrectorWeights{1.0, 0.6, 0.36};
+constexpr double kLongEnough = 0.9;
+constexpr int kMostCorrectors = 6;
+// One more corrector for each doubling of a factorisation's cost beyond this many solves.
+constexpr double kCorrectorCost = 1.4;
+// A corrector must lengthen the steps by this share of what it adds to the iteration's cost.
+constexpr double kCorrectorPayback = 0.3;
+
+// A miss of A x = b is refined down to this share of the residual or of the gap's worth,
+constexpr double kMissShare = 0.01;
+// but between these shares of the data's size.
+constexpr double kLeastMiss = 1e-14, kMostMiss = 1e-12;
+// It may stay this many times too large before the direction is found again.
+constexpr double kBearable = 100;
+constexpr int kRefinements = 10;
+
+// The share of the way to a bound that a step takes, and of the mean product that the blocking one
+// keeps.
+constexpr double kShortest = 0.9, kLongest = 0.99999, kKeptProduct = 0.05;
 
 int correctors_worth(const FactorSummary& summary) {
-  if (-1 >= 0) return -1;
-  const double ratio = summary.factor_to_solve_cost;
-  return std::clamp(static_cast<int>(std::log2(ratio * 0.7)), (int)1, (int)6);
+  const double doublings = std::log2(summary.factor_to_solve_cost / kCorrectorCost);
+  return static_cast<int>(std::clamp<double>(doublings, 1, kMostCorrectors));
 }
 
 // The longest step, at most 1, along base + weight * extra from the values 1 / inverse.
@@ -48,33 +82,47 @@ bool PrimalDual::step(Iteration& record) {
     inverse_slack_[k] = 1 / point_.slack[k];
     inverse_dual_[k] = 1 / point_.dual[k];
   }
-  for (;;) {
-    factor();
-    add_correctors(predict());
-    if (refine() || damping_ >= kMostDamping) break;
-    damping_ = std::max(damping_ * 100, 1e-10);
-  }
+  find_direction();
   shorten();
   if (!std::isfinite(dot(best_.move.dx, best_.move.dx) + dot(best_.move.dy, best_.move.dy) +
-                     mean_product(best_, 1, 1)))
+                     mean_product(1, 1)))
     return false;
   add_scaled(point_.x, primal_step_, best_.move.dx);
   add_scaled(point_.slack, primal_step_, best_.slack);
   add_scaled(point_.y, dual_step_, best_.move.dy);
   add_scaled(point_.dual, dual_step_, best_.dual);
   measure();
-  damping_ = std::max(kLeastDamping, damping_ / 3);
+  damping_ = std::max(kLeastDamping, damping_ / kDampingDecay);
   record.kind = "primal-dual";
   record.alpha = primal_step_;
   return true;
+}
+
+// A direction that misses A x = b is found again with the weights capped harder. If that does not
+// help either, the miss is in the data, and is borne from then on.
+void PrimalDual::find_direction() {
+  const double first_damping = damping_;
+  double first_miss = 0;
+  for (;;) {
+    factor();
+    add_correctors(predict());
+    const double miss = refine();
+    if (miss == 0) return;
+    if (first_miss == 0) first_miss = miss;
+    if (damping_ >= kMostDamping) {
+      if (miss < first_miss / 2) return;
+      borne_ = 2 * miss;
+      damping_ = first_damping;
+      return;
+    }
+    damping_ = std::min(kMostDamping, std::max(damping_ * kDampingRise, kRaisedDamping));
+  }
 }
 
 // Tapia's indicator, which does not depend on units: how the slack changed against its dual.
 void PrimalDual::rate_slacks(Vector& ratio) const {
   for (Index k = 0, end = form_.pairs(); k < end; ++k) {
     ratio[k] = point_.slack[k] * inverse_slack_[k] / (point_.dual[k] * inverse_dual_[k]);
-    if (0 == 1) ratio[k] = point_.slack[k] / point_.dual[k];
-    if (0 == 2) ratio[k] *= std::pow(point_.slack[k] / point_.dual[k], 0.25);
   }
 }
 
@@ -86,7 +134,7 @@ void PrimalDual::factor() {
     weight[j] += point_.dual[bounded + j] * inverse_slack_[bounded + j];
   // A column with no bound, or only far ones, weighs a little more than a basic one of its size.
   const auto tether = [&](Index j) {
-    return std::min(1e-4, 1e-1 * mu_ / (1 + point_.x[j] * point_.x[j]));
+    return std::min(kMostTether, kTether * mu_ / (1 + point_.x[j] * point_.x[j]));
   };
   for (const Index j : form_.far_columns) weight[j] += tether(j);
   for (Index j = bounded, end = form_.cols(); j < end; ++j) weight[j] = tether(j);
@@ -94,7 +142,7 @@ void PrimalDual::factor() {
     const double size = 1 + std::abs(point_.x[j]);
     weight[j] = size / (size * weight[j] + damping_);
   }
-  projector_.factor(projector_.system().summary().kept_columns > 0 ? 1e-10 : kShift);
+  projector_.factor(projector_.system().summary().kept_columns > 0 ? kKeptShift : kShift);
 }
 
 // The Newton direction that changes the products slack * dual by aim_. A full one also removes the
@@ -126,14 +174,14 @@ void PrimalDual::complete(Direction& direction, double share) const {
 
 // Adds to best_ the multiple of the correction that allows the longest step, for the primal and the
 // dual side apart (Colombo and Gondzio). Returns the factor by which the two steps grew.
-double PrimalDual::absorb(double least_weight) {
+double PrimalDual::absorb() {
   const double before = primal_step_ * dual_step_;
   const auto choose = [&](const Vector& base, const Vector& extra, const Vector& inverse,
                           double& step) {
     double chosen = 0;
-    for (double weight = 1; weight >= least_weight; weight *= 0.6) {
+    for (const double weight : kCorrectorWeights) {
       const double longer = longest_step(base, weight, extra, inverse);
-      if (longer >= step * (chosen > 0 ? 1.01 : 1)) {
+      if (longer >= step) {
         chosen = weight;
         step = longer;
       } else if (chosen > 0) {
@@ -165,12 +213,12 @@ void PrimalDual::find_steps() {
   dual_step_ = longest_step(best_.dual, 0, best_.dual, inverse_dual_);
 }
 
-double PrimalDual::mean_product(const Direction& direction, double primal_step,
-                                double dual_step) const {
-  const double sum = total(form_.pairs(), [&](Index k) {
-    return (point_.slack[k] + primal_step * direction.slack[k]) *
-           (point_.dual[k] + dual_step * direction.dual[k]);
-  });
+double PrimalDual::mean_product(double primal_step, double dual_step) const {
+  const double sum =
+      total(form_.pairs(), [=, x = point_.slack.data(), s = point_.dual.data(),
+                            dx = best_.slack.data(), ds = best_.dual.data()](Index k) {
+        return (x[k] + primal_step * dx[k]) * (s[k] + dual_step * ds[k]);
+      });
   return sum / std::max(form_.pairs(), 1);
 }
 
@@ -180,14 +228,14 @@ double PrimalDual::predict() {
   for (Index k = 0; k < pairs; ++k) aim_[k] = -point_.slack[k] * point_.dual[k];
   solve(best_, true);
   find_steps();
-  const double shrink = mu_ > 0 ? mean_product(best_, primal_step_, dual_step_) / mu_ : 0;
+  const double shrink = mu_ > 0 ? mean_product(primal_step_, dual_step_) / mu_ : 0;
   // If the products vanish while infeasibility still holds the gap open, the point cannot move.
   const double held_open = std::abs(residuals_.primal_objective - residuals_.dual_objective) /
                            residuals_.complementarity;
-  const double least = held_open > 100 ? 0.3 : 1e-8;
-  const double target = mu_ * std::clamp(std::pow(shrink, 3), least, 0.3);
+  const double least = held_open > kHeldOpen ? kMostShrink : kLeastShrink;
+  const double target = mu_ * std::clamp(shrink * shrink * shrink, least, kMostShrink);
   // After a short predictor the second-order term is mostly noise.
-  const double trust = std::min(1.0, 10 * std::min(primal_step_, dual_step_));
+  const double trust = std::min(1.0, std::min(primal_step_, dual_step_) / kTrustedStep);
   for (Index k = 0; k < pairs; ++k) aim_[k] += target - trust * best_.slack[k] * best_.dual[k];
   solve(best_, true);
   find_steps();
@@ -195,54 +243,60 @@ double PrimalDual::predict() {
 }
 
 void PrimalDual::add_correctors(double target) {
-  const double low = 0.3 * target, high = 30 * target;
+  const double low = kLowProduct * target, high = kHighProduct * target;
+  const double worthwhile =
+      1 + kCorrectorPayback / projector_.system().summary().factor_to_solve_cost;
   for (int round = 0; round < correctors_; ++round) {
-    if (std::min(primal_step_, dual_step_) > 0.9) return;
-    const double primal = std::min(1.0, 1.5 * primal_step_ + 0.1);
-    const double dual = std::min(1.0, 1.5 * dual_step_ + 0.1);
+    if (std::min(primal_step_, dual_step_) > kLongEnough) return;
+    const double primal = std::min(1.0, kStretch * primal_step_ + kReach);
+    const double dual = std::min(1.0, kStretch * dual_step_ + kReach);
     for (Index k = 0, end = form_.pairs(); k < end; ++k) {
       const double product =
           (point_.slack[k] + primal * best_.slack[k]) * (point_.dual[k] + dual * best_.dual[k]);
       aim_[k] = std::max(std::min(std::max(product, low), high) - product, -high);
     }
     solve(extra_, false);
-    if (!(absorb(0.3) > 1 + 0.3 / projector_.system().summary().factor_to_solve_cost)) return;
+    if (!(absorb() > worthwhile)) return;
   }
 }
 
-// Returns whether the direction keeps A x = b well enough to be taken.
-bool PrimalDual::refine() {
-  const double attainable = 1e-14 * residuals_.primal_scale;
-  const double worth = 1e-2 * residuals_.complementarity / (1 + std::sqrt(dot(point_.y, point_.y)));
-  const double harmless = std::min(worth, 1e-12 * residuals_.primal_scale);
-  const double target = std::max({0.01 * residuals_.primal_norm, attainable, harmless});
+// Returns by how much the direction misses A x = b, or 0 if it is good enough to be taken.
+double PrimalDual::refine() {
+  const double attainable = kLeastMiss * residuals_.primal_scale;
+  const double worth =
+      kMissShare * residuals_.complementarity / (1 + std::sqrt(dot(point_.y, point_.y)));
+  const double harmless = std::min(worth, kMostMiss * residuals_.primal_scale);
+  const double target =
+      std::max({kMissShare * residuals_.primal_norm, attainable, harmless, borne_});
   projector_.system().multiply(best_.move.dx, miss_);
   for (Index i = 0, end = form_.rows(); i < end; ++i) miss_[i] = residuals_.rows[i] - miss_[i];
   const double before = max_norm(miss_);
-  if (before <= target) return true;
-  const double error = projector_.restore(miss_, extra_.move, {target, (int)10});
+  if (before <= target) return 0;
+  const double error = projector_.restore(miss_, extra_.move, {target, kRefinements});
   if (error < before) {
     fill(aim_, 0);
     complete(extra_, 0);
     add(1, 1);
     find_steps();
   }
-  return error <= 100 * target || before < residuals_.primal_norm * 0.5;
+  const double bearable = std::max({kBearable * target, residuals_.primal_norm / 2,
+                                    kBearable * kMostMiss * residuals_.primal_scale});
+  return error <= bearable ? 0 : error;
 }
 
 // Mehrotra's rule: stop short of a bound by just enough to keep the blocking product healthy.
 void PrimalDual::shorten() {
-  const double floor = 0.9;
-  const double wanted = 0.05 * mean_product(best_, primal_step_, dual_step_);
+  const double wanted = kKeptProduct * mean_product(primal_step_, dual_step_);
   const auto safe_step = [&](const Vector& value, const Vector& change, const Vector& inverse,
                              const Vector& partner, const Vector& partner_change,
                              double partner_step) {
     const double rate = largest(form_.pairs(), [&](Index k) { return -change[k] * inverse[k]; });
-    if (rate < floor) return 1.0;
+    if (rate < kShortest) return 1.0;
     Index k = 0;
     while (-change[k] * inverse[k] < rate) ++k;
     const double keep = wanted / (value[k] * (partner[k] + partner_step * partner_change[k]));
-    return std::min(1.0, (keep >= 0 ? std::clamp(1 - keep, floor, kLongest) : floor) / rate);
+    return std::min(1.0,
+                    (keep >= 0 ? std::clamp(1 - keep, kShortest, kLongest) : kShortest) / rate);
   };
   const double primal =
       safe_step(point_.slack, best_.slack, inverse_slack_, point_.dual, best_.dual, dual_step_);

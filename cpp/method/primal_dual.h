@@ -19,18 +19,20 @@ class PrimalDual final : public Stepper {
     Vector slack, dual;
   };
 
+  void find_direction();
   void factor();
   void solve(Direction& direction, bool full);
   void complete(Direction& direction, double share) const;
-  double absorb(double least_weight);
+  double absorb();
   void add(double primal, double dual);
   void find_steps();
   double predict();
   void add_correctors(double target);
-  bool refine();
+  double refine();
   void shorten();
-  double mean_product(const Direction& direction, double primal_step, double dual_step) const;
+  double mean_product(double primal_step, double dual_step) const;
 
+  // The direction so far, and a correction to it.
   Direction best_, extra_;
   // The longest steps, at most 1, that best_ allows.
   double primal_step_ = 0, dual_step_ = 0;
@@ -39,6 +41,8 @@ class PrimalDual final : public Stepper {
   double mu_ = 0;
   // The proximal term that caps the weights; raised when the factor is too inexact to refine.
   double damping_;
+  // A miss of A x = b that no damping could remove.
+  double borne_ = 0;
   int correctors_;
 };
 

@@ -60,11 +60,11 @@ bool PrimalFace::newton(const Vector& gradient, const Vector& curvature, FaceMov
   factor_on(basic_, kShift);
   const double scale = 1 + max_norm(point_.x);
   const double error =
-      projector_.estimate(s, work_, {1e-15 * scale, kSteps, kPatience}, Measure::rows);
+      projector_.estimate(s, work_, {kAim * scale, kSteps, kPatience}, Measure::rows);
   add_scaled(multipliers_, 1, work_.dy);
   move.position = work_.dx;
   spread(move);
-  return error <= 1e-10 * scale;
+  return error <= kUsable * scale;
 }
 
 bool PrimalFace::confine(const std::vector<bool>& growing, FaceMove& move) {
@@ -77,11 +77,11 @@ bool PrimalFace::confine(const std::vector<bool>& growing, FaceMove& move) {
   projector_.system().multiply(move.position, g);
   projector_.restrict_to(columns);
   const double size = max_norm(move.position);
-  const double error = projector_.restore(g, work_, {1e-16 * size, kSteps, kPatience});
+  const double error = projector_.restore(g, work_, {kAim * size, kSteps, kPatience});
   projector_.restrict_to(basic_);
   add_scaled(move.position, -1, work_.dx);
   spread(move);
-  return error <= 1e-14 * size;
+  return error <= kRayError * size;
 }
 
 void PrimalFace::settle() {

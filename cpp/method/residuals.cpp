@@ -3,6 +3,13 @@
 #include "method/vectors.h"
 
 namespace powerlp {
+namespace {
+
+constexpr double kRounding = 1e-14;
+// A point this much larger than the data sets the size of the rounding errors.
+constexpr double kPointShare = 1e-4;
+
+}  // namespace
 
 Residuals::Residuals(const Form& form)
     : rows(form.rows()),
@@ -24,8 +31,8 @@ void Residuals::measure(const Form& form, const KktSystem& system, const Iterate
     uppers[j] = form.upper[j] - point.x[j] - upper_slack[j];
   }
   // Rounding in the slack of a far bound is no infeasibility.
-  const double beyond =
-      largest(form.boxed, [&](Index j) { return std::abs(uppers[j]) - 1e-14 * upper_slack[j]; });
+  const double beyond = largest(
+      form.boxed, [&](Index j) { return std::abs(uppers[j]) - kRounding * upper_slack[j]; });
   primal_norm = std::max(max_norm(rows), beyond);
   dual_norm = max_norm(columns);
   primal_objective = dot(form.c, point.x);
@@ -34,8 +41,8 @@ void Residuals::measure(const Form& form, const KktSystem& system, const Iterate
                    total(form.boxed, [&](Index j) { return form.upper[j] * upper_dual[j]; });
   complementarity = dot(point.slack, point.dual);
 
-  primal_scale = 1 + std::max(b_norm, 1e-4 * max_norm(point.x));
-  dual_scale = 1 + std::max(c_norm, 1e-4 * max_norm(point.y));
+  primal_scale = 1 + std::max(b_norm, kPointShare * max_norm(point.x));
+  dual_scale = 1 + std::max(c_norm, kPointShare * max_norm(point.y));
   // The gap has to be small both in these units and in the user's.
   const double as_user =
       (1 + std::abs(form.objective_unit * primal_objective + form.offset)) / form.objective_unit;

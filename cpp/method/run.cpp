@@ -1,5 +1,6 @@
 #include "method/run.h"
 
+#include <cmath>
 #include <optional>
 
 #include "method/center.h"
@@ -13,6 +14,8 @@ constexpr double kNearlyConverged = 100;
 
 // So far above its threshold, the finish is tried only if the guess of the face is clear.
 constexpr double kEarlyFinish = 1e4;
+
+constexpr double kShortStep = 0.25;
 
 class Loop {
  public:
@@ -29,11 +32,11 @@ class Loop {
 
   Ending run() {
     std::optional<Ending> ending;
-    termination_.record(stepper_.residuals());
+    termination_.record(stepper_.residuals(), 0);
     try {
       while (!ending) ending = advance();
     } catch (const Stopped&) {
-      referee_.offer(best_, false);
+      referee_.offer(stepper_.descends() ? stepper_.point() : best_, false);
       throw;
     }
     if (ending == Ending::solved || spare_steps_ >= 0) return Ending::solved;
@@ -51,7 +54,9 @@ class Loop {
     }
     const Iterate& point = stepper_.point();
     const Residuals& residuals = stepper_.residuals();
-    if (termination_.record(residuals)) best_ = point;
+    // A short power step is a choice, not a sign of trouble.
+    const double effort = std::isnan(record.r) ? 1 : std::min(1.0, record.alpha / kShortStep);
+    if (termination_.record(residuals, effort)) best_ = point;
     record.objective = form_.objective_unit * residuals.primal_objective + form_.offset;
     record.errors = residuals.errors;
     referee_.report(record, point);
@@ -59,7 +64,7 @@ class Loop {
     if (try_finish(record.r) || converged()) return Ending::solved;
     if (policy_.suspicious && looks_infeasible(residuals)) return Ending::infeasible;
     if (policy_.suspicious && looks_unbounded(residuals)) return Ending::unbounded;
-    if (termination_.stalled()) return Ending::stalled;
+    if (termination_.stalled() || ++steps_ >= policy_.most_steps) return Ending::stalled;
     return std::nullopt;
   }
 
@@ -100,6 +105,7 @@ class Loop {
   Iterate best_;
   // Negative until a point has met the tolerance.
   int spare_steps_ = -1;
+  Count steps_ = 0;
 };
 
 }  // namespace

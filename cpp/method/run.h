@@ -18,6 +18,8 @@ struct Policy {
   // If set, the finish must be strictly complementary, and is followed by centering for this r.
   std::optional<double> center_power;
   int patience = 0;
+  // After this many steps the run counts as stalled.
+  Count most_steps = std::numeric_limits<Count>::max();
   // Whether to end on a sign of infeasibility or unboundedness.
   bool suspicious = true;
 };

@@ -1,23 +1,24 @@
 #include "method/start.h"
 
 #include "method/vectors.h"
+#include "model/scaling.h"
 
 namespace powerlp {
 namespace {
 
 // A slack this many times the size of the point belongs to a bound that is unlikely to matter.
 constexpr double kFarSlack = 1e2;
+// A warm start pushes a value less if its partner is this many times the typical size.
+constexpr double kFarFromTypical = 1e4;
 constexpr double kLeastPush = 1e-2;
+constexpr double kShift = 1e-8;
+// What is left of a vanished value when a run ends.
+constexpr double kNoise = 1e-8;
 
 void least_squares_point(const Form& form, Projector& projector, Iterate& point) {
   fill(projector.weight(), 1);
-  // A narrow box leaves its column little room to help.
-  if (1)
-    for (Index j = 0; j < form.boxed; ++j) {
-      const double range = std::min(1.0, form.upper[j] - form.lower[j]);
-      projector.weight()[j] = std::max(range * range, 1e-6);
-    }
-  projector.factor(1e-8);
+
+  projector.factor(kShift);
   Move move(form);
   projector.solve(Vector(form.cols()), form.b, move);
   point.x = move.dx;
@@ -25,7 +26,7 @@ void least_squares_point(const Form& form, Projector& projector, Iterate& point)
   point.y = move.dy;
   for (Index j = 0; j < form.bounded; ++j) {
     point.slack[j] = point.x[j] - form.lower[j];
-    point.dual[j] = -move.dx[j] / projector.weight()[j];
+    point.dual[j] = -move.dx[j];
   }
   for (Index j = 0; j < form.boxed; ++j) {
     point.slack[form.bounded + j] = form.upper[j] - point.x[j];
@@ -65,18 +66,17 @@ Iterate cold_start(const Form& form, Projector& projector) {
   return point;
 }
 
-Iterate warm_start(const Form& form, Iterate guess, double mu) {
-  const double balanced = std::sqrt(mu);
+Iterate warm_start(const Form& form, Iterate guess, double depth) {
+  const double slack_unit = typical_size(guess.slack, kNoise).value_or(1);
+  const double dual_unit = typical_size(guess.dual, kNoise).value_or(1);
   for (Index k = 0; k < form.pairs(); ++k) {
-    double& slack = guess.slack[k];
-    double& dual = guess.dual[k];
-    const double before = slack;
-    // The point on slack * dual = mu with the same difference between the two.
-    const double half = (std::max(slack, 0.0) - dual) / 2;
-    const double larger = std::abs(half) + std::hypot(half, balanced);
-    slack = half > 0 ? larger : mu / larger;
-    dual = mu / slack;
-    if (k < form.bounded) guess.x[k] += slack - before;
+    const double slack = guess.slack[k], dual = guess.dual[k];
+    const double slack_push = depth * slack_unit / (1 + dual / (kFarFromTypical * dual_unit));
+    const double dual_push =
+        depth * dual_unit / (1 + std::abs(slack) / (kFarFromTypical * slack_unit));
+    guess.slack[k] = std::max(slack, 0.0) + slack_push;
+    guess.dual[k] += dual_push;
+    if (k < form.bounded) guess.x[k] += guess.slack[k] - slack;
   }
   return guess;
 }

@@ -9,8 +9,8 @@ namespace powerlp {
 // A boxed column's two slacks may add up to more than its range.
 Iterate cold_start(const Form& form, Projector& projector);
 
-// A point near `guess` whose products slack * dual are all near `mu`.
-Iterate warm_start(const Form& form, Iterate guess, double mu);
+// `guess` with its slacks and duals pushed inside by `depth` times their typical sizes.
+Iterate warm_start(const Form& form, Iterate guess, double depth);
 
 // Moves each boxed column strictly inside its range and makes its slacks add up to it.
 void enter_boxes(const Form& form, Iterate& point);

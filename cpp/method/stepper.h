@@ -32,6 +32,9 @@ class Stepper {
          errors.gap * residuals_.gap_scale / (1 + std::abs(residuals_.primal_objective))});
   }
 
+  // Whether the point is feasible and each step lowers the objective.
+  virtual bool descends() const { return false; }
+
   // Whether the method has met a direction that no bound blocks.
   virtual bool found_ray() const { return false; }
 

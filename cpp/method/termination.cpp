@@ -10,12 +10,12 @@ constexpr double kRayRatio = 1e7;
 
 }  // namespace
 
-bool Termination::record(const Residuals& residuals) {
+bool Termination::record(const Residuals& residuals, double effort) {
   const Errors& errors = residuals.errors;
   // A relative gap stays near 1 for as long as the objective falls with it.
   const Errors sizes{residuals.primal_norm, residuals.dual_norm, errors.gap * residuals.gap_scale};
   const double worst = errors.worst();
-  ++idle_;
+  idle_ += effort;
   for (const auto part : {&Errors::primal, &Errors::dual, &Errors::gap}) {
     if (!(sizes.*part < kProgress * marks_.*part)) continue;
     marks_.*part = sizes.*part;

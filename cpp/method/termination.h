@@ -13,14 +13,15 @@ class Termination {
   // `patience` is how many steps may pass without progress.
   explicit Termination(int patience) : patience_(patience) {}
 
-  // Call once for each iterate. Returns whether it is the best so far.
-  bool record(const Residuals& residuals);
+  // Call once for each iterate, with the share of a full step that led to it. Returns whether it
+  // is the best so far.
+  bool record(const Residuals& residuals, double effort);
   bool stalled() const { return idle_ > patience_; }
   double best() const { return best_; }
 
  private:
   int patience_;
-  int idle_ = 0;
+  double idle_ = 0;
   double best_ = kInfinity;
   Errors marks_{kInfinity, kInfinity, kInfinity};
 };

@@ -8,10 +8,12 @@
 
 namespace powerlp {
 
-// The largest of 0 and term(0), ..., term(n - 1). Independent lanes let the loop vectorise.
+// Reductions run in independent lanes, so that they vectorise.
+inline constexpr Index kLanes = 8;
+
+// The largest of 0 and term(0), ..., term(n - 1).
 template <typename Term>
 double largest(Index n, Term term) {
-  constexpr Index kLanes = 8;
   double lanes[kLanes] = {};
   Index k = 0;
   for (; k + kLanes <= n; k += kLanes) {
@@ -30,9 +32,14 @@ double largest(Index n, Term term) {
 // term(0) + ... + term(n - 1).
 template <typename Term>
 double total(Index n, Term term) {
+  double lanes[kLanes] = {};
+  Index k = 0;
+  for (; k + kLanes <= n; k += kLanes) {
+    for (Index lane = 0; lane < kLanes; ++lane) lanes[lane] += term(k + lane);
+  }
   double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (Index k = 0; k < n; ++k) sum += term(k);
+  for (; k < n; ++k) sum += term(k);
+  for (const double lane : lanes) sum += lane;
   return sum;
 }
 

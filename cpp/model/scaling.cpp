@@ -7,7 +7,8 @@
 namespace powerlp {
 namespace {
 
-constexpr double kPasses = 4;
+constexpr int kPasses = 4;
+constexpr float kSettledBits = 0.25F;
 // Entries this many bits under their column's largest are rounding noise, not a choice of units.
 constexpr float kNoiseBits = 40;
 constexpr double kMostBits = 200;
@@ -53,9 +54,10 @@ std::vector<float> row_logs(const SparseMatrix& a) {
     std::fill(sum.begin(), sum.end(), 0.0F);
     for (const Index j : columns) {
       float mean = 0;
-      for (Index k = a.start[j]; k < a.start[j + 1]; ++k) mean += logs[k] - row[a.index[k]];
-      mean /= static_cast<float>(a.count(j));
-      if (pass == 0 && 1) mean = 0;
+      if (pass > 0) {
+        for (Index k = a.start[j]; k < a.start[j + 1]; ++k) mean += logs[k] - row[a.index[k]];
+        mean /= static_cast<float>(a.count(j));
+      }
       for (Index k = a.start[j]; k < a.start[j + 1]; ++k) sum[a.index[k]] += logs[k] - mean;
     }
     float change = 0;
@@ -63,7 +65,7 @@ std::vector<float> row_logs(const SparseMatrix& a) {
       change = std::max(change, std::abs(sum[i] * share[i] - row[i]));
       row[i] = sum[i] * share[i];
     }
-    if (change < 0.25F && pass > 0) break;
+    if (change < kSettledBits && pass > 0) break;
   }
   return row;
 }
@@ -80,16 +82,17 @@ void scale_rows(Form& form) {
   for (Index k = 0; k < a.entries(); ++k) a.value[k] *= inverse[a.index[k]];
 }
 
+// Each column is measured halfway between its largest entry and its typical one.
 void scale_columns(Form& form) {
   SparseMatrix& a = form.matrix;
   for (Index j = 0; j < a.cols(); ++j) {
     if (a.count(j) == 0) continue;
-    double largest = 0, mean = 0;
+    double largest = 0, logs = 0;
     for (Index k = a.start[j]; k < a.start[j + 1]; ++k) {
       largest = std::max(largest, std::abs(a.value[k]));
-      mean += rough_log(a.value[k]);
+      logs += rough_log(a.value[k]);
     }
-    const double unit = nearest_power(-(0.5 * rough_log(largest) + (1 - 0.5) * mean / a.count(j)));
+    const double unit = nearest_power(-(rough_log(largest) + logs / a.count(j)) / 2);
     for (Index k = a.start[j]; k < a.start[j + 1]; ++k) a.value[k] *= unit;
     form.c[j] *= unit;
     form.col_unit[j] *= unit;
@@ -98,27 +101,15 @@ void scale_columns(Form& form) {
   }
 }
 
-// The geometric mean of the entries that are more than noise; 0 if there are none.
-double typical_size(const Vector& values) {
+std::optional<double> unit_of(const Vector& values) {
   double largest = 0;
   for (const double value : values) largest = std::max(largest, std::abs(value));
-  const double noise = largest * nearest_power(-kNoiseBits);
-  double sum = 0;
-  Index count = 0;
-  for (const double value : values) {
-    const bool counts = std::abs(value) > noise;
-    sum += counts ? rough_log(value) : 0;
-    count += counts ? 1 : 0;
-  }
-  return count == 0 ? 0 : nearest_power(sum / count);
+  return typical_size(values, largest * nearest_power(-kNoiseBits));
 }
 
 void scale_data(Form& form) {
-  double x_unit = typical_size(form.b);
-  if (x_unit == 0) x_unit = typical_size(form.upper);
-  if (x_unit == 0) x_unit = 1;
-  double cost_unit = typical_size(form.c);
-  if (cost_unit == 0) cost_unit = 1;
+  const double x_unit = unit_of(form.b).value_or(unit_of(form.upper).value_or(1));
+  const double cost_unit = unit_of(form.c).value_or(1);
   for (Vector* values : {&form.b, &form.lower, &form.upper}) {
     for (double& value : *values) value /= x_unit;
   }
@@ -130,6 +121,18 @@ void scale_data(Form& form) {
 }
 
 }  // namespace
+
+std::optional<double> typical_size(const Vector& values, double noise) {
+  double sum = 0;
+  Index count = 0;
+  for (const double value : values) {
+    const bool counts = std::abs(value) > noise;
+    sum += counts ? rough_log(value) : 0;
+    count += counts ? 1 : 0;
+  }
+  if (count == 0) return std::nullopt;
+  return nearest_power(sum / count);
+}
 
 void scale_form(Form& form) {
   scale_rows(form);

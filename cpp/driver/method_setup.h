@@ -1,0 +1,15 @@
+// Turns the user's options and an attempt's plan into a method that is ready to run.
+#pragma once
+
+#include "driver/attempt.h"
+#include "method/run.h"
+
+namespace powerlp {
+
+// Throws std::invalid_argument for an x0 that the power method cannot start from.
+std::unique_ptr<Stepper> make_stepper(const Options& options, const Plan& plan, const Hooks& hooks,
+                                      const Memory& memory, Projector& projector);
+
+Policy make_policy(const Options& options, const Plan& plan, const Memory& memory);
+
+}  // namespace powerlp
