@@ -367,7 +367,7 @@ def test_the_address_space_limit_is_respected():
 
 @on_linux
 @pytest.mark.skipif(SANITIZED or not shutil.which("cc"), reason="replaces malloc, using cc")
-def test_factor_and_solve_do_not_allocate(tmp_path):
+def test_factor_solve_and_iterations_do_not_allocate(tmp_path):
     (tmp_path / "count.c").write_text("""
         #include <stddef.h>
         void* __libc_malloc(size_t);
@@ -389,6 +389,17 @@ def test_factor_and_solve_do_not_allocate(tmp_path):
                 system.solve(f, g, repeat=repeat)
                 counts.append(calls.value - before)
             assert 0 < counts[-1] <= counts[-2], counts
+
+        matrix = mesh(6, 6, 6)
+        costs = np.random.default_rng(0).random(matrix.shape[1])
+        problem = powerlp.Problem.standard(costs, matrix, matrix @ costs[::-1])
+        for method in ("hybrid", "power"):
+            counts = []
+            for steps in (1, 1, 1, 4):
+                before = calls.value
+                result = powerlp.solve(problem, method=method, max_iter=steps, presolve=False)
+                counts.append(calls.value - before)
+            assert result.status == "iteration_limit" and 0 < counts[-1] <= counts[-2], counts
     """
     run_python(code, LD_PRELOAD=str(tmp_path / "count.so"))
 
