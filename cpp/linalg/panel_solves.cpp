@@ -1,5 +1,8 @@
 #include "linalg/panel_solves.h"
 
+#include <algorithm>
+#include <array>
+
 #include "linalg/lanes.h"
 
 namespace powerlp::linalg {
@@ -140,6 +143,34 @@ inline void solve_block_backward(const double* block, Count stride, double* x) {
   }
 }
 
+Source part_of(Source source, Index part) {
+  const Index size = round_to_lanes((source.count + kPanelParts - 1) / kPanelParts);
+  const Index first = part * size;
+  source.values += Count{first} * source.stride;
+  source.rows += first;
+  source.count = std::min(size, source.count - first);
+  return source;
+}
+
+void scatter_in_parts(const Source& source, Crew& crew, const double* by_column, double* by_row) {
+  // A copy, because the padding columns overlap entries that the parts write.
+  std::array<double, kPanelWidth> own;
+  std::copy_n(by_column, source.stride, own.begin());
+  crew.share(kPanelParts,
+             [&](Index part) { subtract_product(part_of(source, part), own.data(), by_row); });
+}
+
+void gather_in_parts(const Source& source, Crew& crew, const double* by_row, double* by_column) {
+  alignas(64) std::array<std::array<double, kPanelWidth>, kPanelParts> sums;
+  crew.share(kPanelParts, [&](Index part) {
+    sums[part].fill(0);
+    subtract_transposed_product(part_of(source, part), by_row, sums[part].data());
+  });
+  for (const auto& sum : sums) {
+    for (Index col = 0; col < source.width; ++col) by_column[col] += sum[col];
+  }
+}
+
 }  // namespace
 
 void subtract_product(const Source& source, const double* by_column, double* by_row) {
@@ -156,12 +187,15 @@ void subtract_transposed_product(const Source& source, const double* by_row, dou
 }
 
 // A panel's padding columns overlap the next entries of x, which meet only zeros there.
-void solve_panels_forward(const Layout& layout, const Source* sources, double* x) {
+void solve_panels_forward(const Layout& layout, const Source* sources, Crew& crew, double* x) {
   double* own = x + layout.simplicial;
   for (Index index = 0; index < length(layout.panels); ++index) {
     const Source source = sources[index];
     if (source.stride == 1) {
       scatter_column(source, own[0], x);
+    } else if (is_shared(source)) {
+      solve_block_forward(source.values - Count{source.stride} * source.stride, source.stride, own);
+      scatter_in_parts(source, crew, own, x);
     } else {
       with_stride(source.stride, [&](auto stride) {
         solve_block_forward(source.values - Count{stride} * stride, stride, own);
@@ -172,13 +206,17 @@ void solve_panels_forward(const Layout& layout, const Source* sources, double* x
   }
 }
 
-void solve_panels_backward(const Layout& layout, const Source* sources, double* x) {
+void solve_panels_backward(const Layout& layout, const Source* sources, Crew& crew, double* x) {
   double* own = x + layout.size();
   for (Index index = length(layout.panels) - 1; index >= 0; --index) {
     const Source source = sources[index];
     own -= source.width;
     if (source.stride == 1) {
       own[0] -= gather_column(source, x);
+    } else if (is_shared(source)) {
+      gather_in_parts(source, crew, x, own);
+      solve_block_backward(source.values - Count{source.stride} * source.stride, source.stride,
+                           own);
     } else {
       with_stride(source.stride, [&](auto stride) {
         gather_rows(source, stride, x, own);

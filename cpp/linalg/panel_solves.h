@@ -1,6 +1,7 @@
 // Products and triangular solves of panels with a vector.
 #pragma once
 
+#include "linalg/crew.h"
 #include "linalg/panel_kernels.h"
 
 namespace powerlp::linalg {
@@ -13,8 +14,13 @@ void subtract_product(const Source& source, const double* by_column, double* by_
 // by_column -= B' by_row
 void subtract_transposed_product(const Source& source, const double* by_row, double* by_column);
 
+// Whether the solves below cut this panel into parts. It does not depend on the threads.
+inline bool is_shared(const Source& source) {
+  return source.stride > 1 && Count{source.count} * source.stride >= kSharedPanelEntries;
+}
+
 // The panels' part of x = L^-1 x, and of x = L'^-1 x. `sources` are their lower parts.
-void solve_panels_forward(const Layout& layout, const Source* sources, double* x);
-void solve_panels_backward(const Layout& layout, const Source* sources, double* x);
+void solve_panels_forward(const Layout& layout, const Source* sources, Crew& crew, double* x);
+void solve_panels_backward(const Layout& layout, const Source* sources, Crew& crew, double* x);
 
 }  // namespace powerlp::linalg

@@ -61,6 +61,11 @@ SupernodalPanels::SupernodalPanels(const Layout& layout, double* values,
   plan_tasks(flops, threads);
   finished_ = std::vector<std::atomic<bool>>(layout.panels.size());
   pool_ = std::make_unique<ThreadPool>(threads);
+  Count shared = 0;
+  for (Index index = 0; index < length(layout.panels); ++index) {
+    if (is_shared(sources_[index])) shared += Count{sources_[index].count} * sources_[index].stride;
+  }
+  if (shared >= kSharedSolveEntries) solve_pool_ = pool_.get();
 }
 
 // Returns the flops that computing each panel takes.
@@ -209,11 +214,13 @@ void SupernodalPanels::factor(Pivots& pivots, Pacer& pacer) {
 }
 
 void SupernodalPanels::solve_forward(double* x) const {
-  solve_panels_forward(layout_, sources_.data(), x);
+  Crew crew;
+  crew.work(solve_pool_, [&] { solve_panels_forward(layout_, sources_.data(), crew, x); });
 }
 
 void SupernodalPanels::solve_backward(double* x) const {
-  solve_panels_backward(layout_, sources_.data(), x);
+  Crew crew;
+  crew.work(solve_pool_, [&] { solve_panels_backward(layout_, sources_.data(), crew, x); });
 }
 
 }  // namespace powerlp::linalg

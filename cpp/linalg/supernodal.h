@@ -61,6 +61,8 @@ class SupernodalPanels {
   std::vector<std::atomic<bool>> finished_;
   std::atomic<bool> stopped_{false};
   std::unique_ptr<ThreadPool> pool_;
+  // The pool, if the solves are large enough to use it.
+  ThreadPool* solve_pool_ = nullptr;
 };
 
 }  // namespace powerlp::linalg

@@ -79,5 +79,10 @@ inline constexpr double kSeparatorShare = 0.3;
 // Each thread must have this many flops of a factorisation to be worth waking.
 inline constexpr double kFlopsPerThread = 2e7;
 inline constexpr double kTasksPerThread = 16;
+// In a solve, a panel with this many entries is cut into a fixed number of parts for threads to
+// share. They do so if such panels have kSharedSolveEntries entries in all.
+inline constexpr Count kSharedPanelEntries = 40000;
+inline constexpr Index kPanelParts = 4;
+inline constexpr Count kSharedSolveEntries = 1000000;
 
 }  // namespace powerlp::linalg
