@@ -14,6 +14,8 @@ struct Answer {
   Verdict verdict;
   Grade grade = Grade::wrong;
   std::optional<FaceReport> faces;
+  // Where a run that looked unbounded had got to.
+  std::optional<Vector> runaway;
 
   // Keeps the candidate if it is better.
   Grade consider(const Model& model, Solution candidate, bool converged, double tolerance) {

@@ -52,6 +52,7 @@ Ending attempt(const std::shared_ptr<const Model>& model, const Options& options
   const auto stepper = make_stepper(options, plan, journal.hooks(), memory, projector);
   const Count before = journal.steps();
   const Ending ending = run(form, *stepper, projector, make_policy(options, plan, memory), referee);
+  if (ending == Ending::unbounded) answer.runaway = reduction->recover(stepper->point()).x;
   if (ending == Ending::solved && memory.reusable && answer.solution) {
     memory.optimum = reduction->as_guess(stepper->point(), *answer.solution);
     if (!plan.warm) memory.cold_steps = journal.steps() - before;

@@ -57,7 +57,8 @@ bool is_feasible(const Model& model, Vector x, double tolerance) {
 
 }  // namespace
 
-Certificates find_certificates(const Model& model, const Options& options, Journal& journal) {
+Certificates find_certificates(const Model& model, const Options& options,
+                               const std::optional<Vector>& runaway, Journal& journal) {
   Certificates found;
   bool feasible = false;
   const auto seek_dual_ray = [&](const Solution& point) {
@@ -78,6 +79,7 @@ Certificates find_certificates(const Model& model, const Options& options, Journ
   explore(recession_model(model), options, journal, seek_primal_ray, [&](const Answer& answer) {
     return found.primal_ray || (answer.grade == Grade::exact && answer.verdict.objective >= 0);
   });
+  if (!found.primal_ray && runaway) seek_primal_ray({*runaway, {}, {}});
   return found;
 }
 

@@ -12,6 +12,8 @@ struct Certificates {
   std::optional<Vector> dual_ray, primal_ray;
 };
 
-Certificates find_certificates(const Model& model, const Options& options, Journal& journal);
+// `runaway`, a far point of a diverging run, is the last resort for a primal ray.
+Certificates find_certificates(const Model& model, const Options& options,
+                               const std::optional<Vector>& runaway, Journal& journal);
 
 }  // namespace powerlp

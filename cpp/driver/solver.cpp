@@ -61,7 +61,7 @@ class Search {
     const Ending ending = try_plan(plan);
     if (ending == Ending::solved) return Status::optimal;
 
-    certificates_ = find_certificates(*model_, options_, journal_);
+    certificates_ = find_certificates(*model_, options_, answer_.runaway, journal_);
     if (certificates_.dual_ray) return Status::infeasible;
     if (certificates_.primal_ray) return Status::unbounded;
 
