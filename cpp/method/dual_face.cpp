@@ -111,7 +111,7 @@ void DualFace::settle() {
   Vector s(form_.cols());
   const auto price = [&] {
     projector_.system().multiply_transposed(point_.y, s);
-    for (Index j = 0; j < form_.cols(); ++j) s[j] = form_.c[j] - s[j];
+    subtract_from(form_.c, s);
   };
   price();
   projector_.restrict_to(basic_);

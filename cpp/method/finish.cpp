@@ -114,7 +114,7 @@ void Finish::exact_reduced_costs() {
 // B cannot meet A x = b. Frees the columns that the rest of the residual calls back.
 Finish::Outcome Finish::release_needed() {
   projector_.system().multiply(point_.x, rows_);
-  for (Index i = 0; i < form_.rows(); ++i) rows_[i] = form_.b[i] - rows_[i];
+  subtract_from(form_.b, rows_);
   projector_.release();
   projector_.restore(rows_, move_, {0, 0});
   projector_.restrict_to(basic_);

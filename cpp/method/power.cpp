@@ -128,7 +128,7 @@ void PowerMethod::project(Direction& direction, double accuracy) {
 void PowerMethod::price() {
   const SparseMatrix& a = form_.matrix;
   projector_.system().multiply_transposed(point_.y, costs_);
-  for (Index j = 0, end = form_.cols(); j < end; ++j) costs_[j] = form_.c[j] - costs_[j];
+  subtract_from(form_.c, costs_);
   if (!(residuals_.errors.gap < kLateGap)) return;
   const double small = kRounding * (residuals_.c_norm + max_norm(point_.y));
   for (Index j = 0; j < form_.cols(); ++j) {

@@ -269,7 +269,7 @@ double PrimalDual::refine() {
   const double target =
       std::max({kMissShare * residuals_.primal_norm, attainable, harmless, borne_});
   projector_.system().multiply(best_.move.dx, miss_);
-  for (Index i = 0, end = form_.rows(); i < end; ++i) miss_[i] = residuals_.rows[i] - miss_[i];
+  subtract_from(residuals_.rows, miss_);
   const double before = max_norm(miss_);
   if (before <= target) return 0;
   const double error = projector_.restore(miss_, extra_.move, {target, kRefinements});

@@ -87,7 +87,7 @@ bool PrimalFace::confine(const std::vector<bool>& growing, FaceMove& move) {
 void PrimalFace::settle() {
   Vector g(form_.rows());
   projector_.system().multiply(point_.x, g);
-  for (Index i = 0; i < form_.rows(); ++i) g[i] = form_.b[i] - g[i];
+  subtract_from(form_.b, g);
   projector_.restrict_to(basic_);
   projector_.restore(g, work_, {kEpsilon * max_norm(point_.x), kSteps, kPatience});
   FaceMove move{work_.dx, {}};

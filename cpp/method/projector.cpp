@@ -68,7 +68,7 @@ double Projector::energy_of(const Vector& dx) const {
 
 double Projector::error_of(const Vector& g, const Move& move, Measure measure) {
   system_.multiply(move.dx, residual_);
-  for (Index i = 0; i < length(g); ++i) residual_[i] = g[i] - residual_[i];
+  subtract_from(g, residual_);
   if (measure == Measure::rows) return max_norm(residual_);
   if (measure == Measure::energy) return std::sqrt(energy_of(move.dx));
   return largest(length(weight_), [dx = move.dx.data(), w = weight_.data()](Index j) {

@@ -23,8 +23,8 @@ void Residuals::measure(const Form& form, const KktSystem& system, const Iterate
   const double* upper_dual = point.dual.data() + form.bounded;
   system.multiply(point.x, rows);
   system.multiply_transposed(point.y, columns);
-  for (Index i = 0, end = form.rows(); i < end; ++i) rows[i] = form.b[i] - rows[i];
-  for (Index j = 0, end = form.cols(); j < end; ++j) columns[j] = form.c[j] - columns[j];
+  subtract_from(form.b, rows);
+  subtract_from(form.c, columns);
   for (Index j = 0; j < form.bounded; ++j) columns[j] -= point.dual[j];
   for (Index j = 0; j < form.boxed; ++j) {
     columns[j] += upper_dual[j];

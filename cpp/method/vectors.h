@@ -57,6 +57,12 @@ inline void add_scaled(Vector& target, double factor, const Vector& source) {
   for (Index k = 0; k < n; ++k) target[k] += factor * source[k];
 }
 
+// target = minuend - target.
+inline void subtract_from(const Vector& minuend, Vector& target) {
+  const Index n = length(target);
+  for (Index k = 0; k < n; ++k) target[k] = minuend[k] - target[k];
+}
+
 inline void fill(Vector& target, double value) { std::fill(target.begin(), target.end(), value); }
 
 // base^exponent, without std::pow for the multiples of one half that the usual r need.
