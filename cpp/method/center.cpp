@@ -18,8 +18,8 @@ constexpr double kLongestStep = 4.0;
 // An unbounded value moves this many times as easily as its size suggests.
 constexpr double kLooseness = 10.0;
 
-// Maximises the sum of (unit * value)^p / p, p = 2(r - 1) / (2r - 1), or of the logarithms at r
-// = 1.
+// Maximises the sum of (unit * value)^p / p, where p = 2(r - 1) / (2r - 1). At r = 1 that becomes
+// the sum of the logarithms.
 class Centering {
  public:
   Centering(Face& face, double r, Vector units)

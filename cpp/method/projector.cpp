@@ -17,13 +17,13 @@ Projector::Projector(const Form& form, KktSystem& system, Watch& watch)
       search_(form),
       correction_(form) {}
 
-Index Projector::factor(double shift) {
+void Projector::factor(double shift) {
   fill(shift_, shift);
   release();
-  return system_.factor(weight_, shift_, watch_);
+  system_.factor(weight_, shift_, watch_);
 }
 
-Index Projector::factor_with_relative_shift(double share) {
+void Projector::factor_with_relative_shift(double share) {
   fill(shift_, 0);
   for (Index j = 0; j < matrix_.cols(); ++j) {
     for (Index k = matrix_.start[j]; k < matrix_.start[j + 1]; ++k) {
@@ -31,7 +31,7 @@ Index Projector::factor_with_relative_shift(double share) {
     }
   }
   release();
-  return system_.factor(weight_, shift_, watch_);
+  system_.factor(weight_, shift_, watch_);
 }
 
 double Projector::restore(const Vector& g, Move& move, Effort effort) {

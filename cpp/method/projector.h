@@ -32,10 +32,10 @@ class Projector {
 
   // The diagonal of W. Set it, then call factor().
   Vector& weight() { return weight_; }
-  // Factors A W A' + shift I, and releases all columns. Returns the number of pivots replaced.
-  Index factor(double shift);
+  // Factors A W A' + shift I, and releases all columns.
+  void factor(double shift);
   // The same with each row's shift a share of its own diagonal entry.
-  Index factor_with_relative_shift(double share);
+  void factor_with_relative_shift(double share);
 
   // From now on only columns with a 1 move and count; those with a 0 get a weight of zero. The
   // factor, which still holds their weights, becomes a preconditioner.
@@ -54,17 +54,15 @@ class Projector {
     system_.solve(f, g, move.dx, move.dy);
   }
 
-  // Improves a move toward A dx = g by conjugate gradients, without changing -dx / W + A'dy.
-  // Returns max |g - A dx|, which never grows.
-  double refine(const Vector& g, Move& move, Effort effort) {
-    return refine(g, move, effort, Measure::rows);
+  // Improves a move toward A dx = 0. Returns max |A dx|, which never grows.
+  double refine_null(Move& move, Effort effort) {
+    return refine(no_g_, move, effort, Measure::rows);
   }
-
-  double refine_null(Move& move, Effort effort) { return refine(no_g_, move, effort); }
 
   KktSystem& system() { return system_; }
 
  private:
+  // Conjugate gradients toward A dx = g, which leave -dx / W + A'dy as it is.
   double refine(const Vector& g, Move& move, Effort effort, Measure measure);
   double error_of(const Vector& g, const Move& move, Measure measure);
   double energy_of(const Vector& dx) const;

@@ -8,7 +8,7 @@
 
 namespace powerlp {
 
-// A method that takes one interior point to the next. Its steps do not allocate.
+// A method that takes one interior point to the next. Only a custom step allocates.
 class Stepper {
  public:
   Stepper(const Form& form, Projector& projector)
