@@ -20,7 +20,9 @@ bool Face::is_singular_by_new_factor(const Vector& columns) {
   constexpr double kShift = 1e-13;
   fill(projector_.weight(), 1);
   factor_on(columns, kShift);
-  return probe_rank(columns).value_or(true);
+  const bool singular = probe_rank(columns).value_or(true);
+  projector_.release();  // `columns` may be a temporary
+  return singular;
 }
 
 void Face::factor_on(const Vector& columns, double shift) {

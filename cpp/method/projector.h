@@ -38,7 +38,7 @@ class Projector {
   void factor_with_relative_shift(double share);
 
   // From now on only columns with a 1 move and count; those with a 0 get a weight of zero. The
-  // factor, which still holds their weights, becomes a preconditioner.
+  // factor, which still holds their weights, becomes a preconditioner. The mask is not copied.
   void restrict_to(const Vector& mask) { mask_ = &mask; }
   void release() { mask_ = nullptr; }
 
