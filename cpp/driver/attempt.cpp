@@ -9,13 +9,14 @@ bool same_matrix(const SparseMatrix& a, const SparseMatrix& b) {
   return a.rows == b.rows && a.start == b.start && a.index == b.index && a.value == b.value;
 }
 
-void analyse(LinearOptions options, const Plan& plan, Journal& journal, Memory& memory) {
-  const SparseMatrix& matrix = memory.reduction->form.matrix;
+void analyse(const std::shared_ptr<const Reduction>& reduction, LinearOptions options,
+             const Plan& plan, Journal& journal, Memory& memory) {
+  const SparseMatrix& matrix = reduction->form.matrix;
   if (!memory.system || memory.cautious != plan.cautious ||
       !same_matrix(memory.analysed->form.matrix, matrix)) {
     memory.system.reset();
     memory.cautious = options.cautious = plan.cautious;
-    memory.analysed = memory.reduction;
+    memory.analysed = reduction;
     memory.system = std::make_unique<KktSystem>(matrix, options, journal.watch());
   }
   if (journal.hooks().setup) {
@@ -38,7 +39,6 @@ Ending attempt(const std::shared_ptr<const Model>& model, const Options& options
   journal.watch().check();
   const Form& form = reduction->form;
   ModelReferee referee(reduction, options.tolerance, plan.auxiliary, journal, answer);
-  memory.reduction = reduction;
   if (form.cols() == 0) {
     if (referee.offer(form.zero_point(), true) == Grade::wrong) return Ending::infeasible;
     const bool no_rows = form.rows() == 0;
@@ -47,9 +47,9 @@ Ending attempt(const std::shared_ptr<const Model>& model, const Options& options
     return Ending::solved;
   }
 
-  analyse(options.linear, plan, journal, memory);
+  analyse(reduction, options.linear, plan, journal, memory);
   Projector projector(form, *memory.system, journal.watch());
-  const auto stepper = make_stepper(options, plan, journal.hooks(), memory, projector);
+  const auto stepper = make_stepper(*reduction, options, plan, journal.hooks(), memory, projector);
   const Count before = journal.steps();
   const Ending ending = run(form, *stepper, projector, make_policy(options, plan, memory), referee);
   if (ending == Ending::unbounded) answer.runaway = reduction->recover(stepper->point()).x;

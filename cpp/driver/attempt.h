@@ -13,8 +13,7 @@ namespace powerlp {
 struct Memory {
   // Whether another solve may follow.
   bool reusable = false;
-  std::shared_ptr<const Reduction> reduction;
-  // Analysed for `analysed->form`, whose matrix equals that of `reduction`.
+  // Owns the matrix that `system` refers to.
   std::shared_ptr<const Reduction> analysed;
   std::unique_ptr<KktSystem> system;
   bool cautious = false;

@@ -64,9 +64,9 @@ PowerSettings power_settings(const Options& options, const Plan& plan, const Hoo
 
 }  // namespace
 
-std::unique_ptr<Stepper> make_stepper(const Options& options, const Plan& plan, const Hooks& hooks,
-                                      const Memory& memory, Projector& projector) {
-  const Reduction& reduction = *memory.reduction;
+std::unique_ptr<Stepper> make_stepper(const Reduction& reduction, const Options& options,
+                                      const Plan& plan, const Hooks& hooks, const Memory& memory,
+                                      Projector& projector) {
   const Form& form = reduction.form;
   const bool has_x0 = options.x0 && !plan.auxiliary;
   Iterate start;

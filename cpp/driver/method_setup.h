@@ -7,8 +7,9 @@
 namespace powerlp {
 
 // Throws std::invalid_argument for an x0 that the power method cannot start from.
-std::unique_ptr<Stepper> make_stepper(const Options& options, const Plan& plan, const Hooks& hooks,
-                                      const Memory& memory, Projector& projector);
+std::unique_ptr<Stepper> make_stepper(const Reduction& reduction, const Options& options,
+                                      const Plan& plan, const Hooks& hooks, const Memory& memory,
+                                      Projector& projector);
 
 Policy make_policy(const Options& options, const Plan& plan, const Memory& memory);
 
