@@ -47,8 +47,7 @@ bool opens_group(std::string_view word, char next) {
 std::string_view suspicion(std::string_view word, char next) {
   if (word.back() == ';' || starts_with(word, "/")) {
     return "the CPLEX LP format has no semicolons, divisions or C comments (lp_solve's LP format "
-           "is "
-           "not supported)";
+           "is not supported)";
   }
   if (word.front() == ',' || word.back() == ',') return "commas separate nothing in an LP file";
   if (opens_group(word, next)) {
