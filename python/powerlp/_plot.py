@@ -7,6 +7,7 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from powerlp._files import atomic_output
 from powerlp._iteration import Iteration
 
 if TYPE_CHECKING:
@@ -74,9 +75,15 @@ def plot_history(
         ax.text(0.5, 0.5, "no iterations were needed", ha="center", transform=ax.transAxes)
         ax.set(xticks=[], yticks=[])
     if path is not None:
-        figure: Any = ax.figure
-        figure.figure.savefig(path)  # the root, if the axes are on a subfigure
+        save(ax, path)
     return ax
+
+
+def save(ax: Axes, path: str | os.PathLike[str]) -> None:
+    figure: Any = ax.figure
+    root = figure.figure  # the axes may be on a subfigure
+    with atomic_output(path) as file:
+        root.savefig(file, format=os.path.splitext(path)[1][1:] or None)
 
 
 def new_axes(for_screen: bool) -> Axes:

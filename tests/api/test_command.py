@@ -171,3 +171,18 @@ def test_ctrl_c_reports_the_best_point(tmp_path):
         assert "Status:     interrupted" in process.stdout.read() and process.wait() == 1
     record = json.loads((tmp_path / "answer.json").read_text())
     assert record["status"] == "interrupted" and len(record["x"]) == 120
+
+
+def test_a_failed_plot_keeps_the_old_picture(run, monkeypatch):
+    figures = pytest.importorskip("matplotlib.figure")
+    real = figures.Figure.savefig
+
+    def fail(*arguments, **options):
+        real(*arguments, **options)
+        raise OSError("the disk is full")
+
+    monkeypatch.setattr(figures.Figure, "savefig", fail)
+    Path("run.svg").write_text("old")
+    status, out, err = run(BAKERY, "--plot", "run.svg")
+    assert status == 2 and "880" in out and "the disk is full" in err
+    assert os.listdir() == ["run.svg"] and Path("run.svg").read_text() == "old"
