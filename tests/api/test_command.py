@@ -117,6 +117,7 @@ def test_center(run):
         ([BAKERY, "--output", "absent/answer.json"], "does not exist"),
         ([BAKERY, "--output", "."], "is a folder"),
         ([BAKERY, "--output", "other.mps"], "not a model"),
+        ([BAKERY, "--output", "other.MPS.gz"], "not a model"),
         ([TIE, "--output", "./model.lp"], "would overwrite the model"),
         ([BAKERY, "--unheard-of"], "unrecognized"),
     ],

@@ -16,6 +16,7 @@ from typing import TextIO
 from powerlp import _files, _log
 from powerlp._cli import report
 from powerlp._cli.arguments import READ_OPTIONS, SOLVE_OPTIONS, given, make_parser, with_flags
+from powerlp._files.paths import extensions
 from powerlp._options import Options
 from powerlp._problem import Problem
 from powerlp._result import Result
@@ -92,7 +93,7 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
             raise ValueError(f"{flag} {name}: the folder {path.parent} does not exist")
         if not os.access(path if path.exists() else path.parent, os.W_OK):
             raise ValueError(f"{flag} {name}: permission denied")
-    if arguments.output and {".mps", ".lp"} & set(Path(arguments.output.lower()).suffixes[-1:]):
+    if arguments.output and extensions(arguments.output)[0] in ("mps", "lp"):
         raise ValueError("--output writes a solution, not a model: use .json or .csv")
     if arguments.plot:
         _check_plot(Path(arguments.plot))
