@@ -112,7 +112,12 @@ def test_center(run):
         ([BAKERY, "--r", "high"], "not a number"),
         ([BAKERY, "--alpha", "0.2"], "--alpha needs --method power"),
         ([BAKERY, "--time-limit", "-1"], "--time-limit must be at least 0"),
-        ([BAKERY, "--max-bytes", "10"], "bakery.lp"),
+        (
+            [BAKERY, "--max-bytes", "10"],
+            "bakery.lp: the text exceeds the size limit, --max-bytes 10",
+        ),
+        ([BAKERY, "--max-line-bytes", "10"], "limit, --max-line-bytes 10"),
+        (["Min\n é\nEnd", "--encoding", "ascii"], "name its encoding in --encoding\n"),
         ([BAKERY, "--encoding", "klingon"], "klingon"),
         ([BAKERY, "--output", "absent/answer.json"], "does not exist"),
         ([BAKERY, "--output", "."], "is a folder"),

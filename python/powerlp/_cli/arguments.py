@@ -121,5 +121,15 @@ def given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, An
 def with_flags(message: str) -> str:
     """Reword an error of the library, which begins with an argument's name, for the command."""
     names = "|".join(SOLVE_OPTIONS + READ_OPTIONS)
-    message = re.sub(rf"^({names})\b(\[\d\])?", lambda m: f"--{m[1].replace('_', '-')}", message)
+    message = re.sub(rf"^({names})\b(\[\d\])?", lambda m: _flag(m[1]), message)
     return message.replace("method='power'", "--method power")
+
+
+def with_read_flags(message: str) -> str:
+    """Reword a message about a file, which may end by naming an option of `read`."""
+    pattern = rf"(?<= )({'|'.join(READ_OPTIONS)})=(\d*)$"
+    return re.sub(pattern, lambda m: f"{_flag(m[1])} {m[2]}".rstrip(), message)
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"

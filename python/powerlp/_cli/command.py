@@ -15,7 +15,14 @@ from typing import TextIO
 
 from powerlp import _files, _log
 from powerlp._cli import report
-from powerlp._cli.arguments import READ_OPTIONS, SOLVE_OPTIONS, given, make_parser, with_flags
+from powerlp._cli.arguments import (
+    READ_OPTIONS,
+    SOLVE_OPTIONS,
+    given,
+    make_parser,
+    with_flags,
+    with_read_flags,
+)
 from powerlp._files.paths import extensions
 from powerlp._options import Options
 from powerlp._problem import Problem
@@ -112,7 +119,8 @@ def _check_plot(path: Path) -> None:
 def _describe(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename is not None:
         return f"{error.filename}: {error.strerror}"
-    return str(error) if isinstance(error, _files.ReadError) else with_flags(str(error))
+    reword = with_read_flags if isinstance(error, _files.ReadError) else with_flags
+    return reword(str(error))
 
 
 def _fail(message: str, status: int) -> int:
@@ -123,7 +131,7 @@ def _fail(message: str, status: int) -> int:
 @contextmanager
 def _plain_warnings() -> Iterator[None]:
     def show(message: object, *place: object, **more: object) -> None:
-        print(f"powerlp: warning: {message}", file=sys.stderr)
+        print(f"powerlp: warning: {with_read_flags(str(message))}", file=sys.stderr)
 
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
