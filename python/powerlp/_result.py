@@ -82,7 +82,8 @@ class Result:
     partition : Partition or None
     primal_unique, dual_unique, primal_centered, dual_centered : bool or None
         With ``center=True``: whether each optimal face is one point, and whether it is bounded
-        and so has a center. All five are None where double precision cannot decide the partition.
+        and its center was reached. All five are None where double precision cannot decide the
+        partition.
     error : Exception or None
         In `solve_many` only: what this problem raised. The status is then "inaccurate".
     """

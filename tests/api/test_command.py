@@ -103,6 +103,11 @@ def test_center(run):
     assert float(lines["demand"][1]) == pytest.approx(32.67949)
 
 
+def test_a_face_without_a_center_is_not_called_centered(run):
+    out = run("Min\n x\nst\n c: x + y >= 1\nEnd", "--center", "--quiet")[1]
+    assert "Primal:     many optima; they have no bound, or" in out
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

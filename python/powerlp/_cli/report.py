@@ -92,7 +92,7 @@ def _face(unique: bool | None, centered: bool | None, kind: str) -> str:
         return "unique"
     if centered:
         return f"many optima; this is their {kind} center"
-    return "many optima, without bound; only the bounded directions are centered"
+    return "many optima; they have no bound, or double precision cannot reach their center"
 
 
 def _labels(problem: Problem) -> tuple[Sequence[str], Sequence[str]]:
