@@ -13,7 +13,7 @@ from typing import Any, Protocol
 
 from powerlp import _bridge, _native
 from powerlp._options import Options, as_threads
-from powerlp._problem import Problem, as_flag
+from powerlp._problem import Problem, as_flag, require_problem
 from powerlp._progress import ProgressBar
 from powerlp._result import Result, Status
 from powerlp._solve import solve_once
@@ -96,7 +96,7 @@ def _as_problems(problems: Iterable[Problem]) -> list[Problem]:
     batch = list(problems)
     for index, problem in enumerate(batch):
         if not isinstance(problem, Problem):
-            _bridge.require_problem(f"problems[{index}]", problem)
+            require_problem(f"problems[{index}]", problem)
     return batch
 
 

@@ -22,13 +22,6 @@ Names = tuple[Sequence[str] | None, Sequence[str] | None]
 NO_NAMES: Names = (None, None)
 
 
-def require_problem(name: str, value: object) -> None:
-    if not isinstance(value, Problem):
-        is_path = isinstance(value, str) or hasattr(value, "__fspath__")
-        hint = "; use powerlp.read for a file" if is_path else ""
-        raise TypeError(f"{name} must be a Problem, not {type(value).__name__}{hint}")
-
-
 def load(problem: Problem, options: Options | None = None) -> tuple[native.Model, Names]:
     """Copy a problem for the core, which refuses whatever the constructor did not leave so."""
     model = _read(problem)

@@ -169,6 +169,19 @@ def col_labels(names: Sequence[str] | None, count: int) -> Sequence[str]:
     return [f"x{index}" for index in range(count)] if names is None else names
 
 
+def labels(problem: Problem) -> tuple[Sequence[str], Sequence[str]]:
+    """The labels of the rows and of the columns."""
+    rows, cols = problem._matrix.shape
+    return row_labels(problem.row_names, rows), col_labels(problem.col_names, cols)
+
+
+def require_problem(name: str, value: object) -> None:
+    if not isinstance(value, Problem):
+        is_path = isinstance(value, str) or hasattr(value, "__fspath__")
+        hint = "; use powerlp.read for a file" if is_path else ""
+        raise TypeError(f"{name} must be a Problem, not {type(value).__name__}{hint}")
+
+
 def as_flag(name: str, value: object) -> bool:
     if isinstance(value, int | np.bool_ | np.integer) and value in (0, 1):
         return bool(value)

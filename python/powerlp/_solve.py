@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from powerlp import _bridge, _log, _native
 from powerlp._arrays import Vector, as_bounds, as_finite_vector
 from powerlp._options import Callback, Options, StepRule
-from powerlp._problem import Problem
+from powerlp._problem import Problem, require_problem
 from powerlp._result import Result
 
 
@@ -91,7 +91,7 @@ def solve(
     >>> print(result.status, result.x.round(6))
     optimal [4. 0.]
     """
-    _bridge.require_problem("problem", problem)
+    require_problem("problem", problem)
     options = Options(
         method=method,
         r=r,
@@ -144,7 +144,7 @@ class Solver:
     """
 
     def __init__(self, problem: Problem, **options: Any) -> None:
-        _bridge.require_problem("problem", problem)
+        require_problem("problem", problem)
         self._options = Options(**options)
         model, self._names = _bridge.load(problem, self._options)
         self._rows, self._cols = problem._matrix.shape

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from powerlp._arrays import Vector
-from powerlp._problem import Problem, col_labels, counted, row_labels
+from powerlp._problem import Problem, counted, labels
 from powerlp._result import Partition, Result
 
 _MOST_LINES = 50
@@ -26,7 +26,7 @@ class Bound:
 
 
 def details(problem: Problem, result: Result, *, center: bool) -> str:
-    rows, cols = _labels(problem)
+    rows, cols = labels(problem)
     if result.status == "infeasible":
         lines = [
             (bound.kind, bound.name, ">=" if bound.side == "lower" else "<=", bound.value)
@@ -52,7 +52,7 @@ def details(problem: Problem, result: Result, *, center: bool) -> str:
 
 def conflict(problem: Problem, result: Result) -> list[Bound]:
     """The bounds that the proof of infeasibility uses."""
-    rows, cols = _labels(problem)
+    rows, cols = labels(problem)
     groups = (
         ("row", rows, problem.row_lower, problem.row_upper),
         ("column", cols, problem.col_lower, problem.col_upper),
@@ -74,7 +74,7 @@ def conflict(problem: Problem, result: Result) -> list[Bound]:
 
 def _centers(problem: Problem, result: Result, x: Vector, partition: Partition) -> str:
     assert result.reduced_costs is not None and result.row_duals is not None
-    rows, cols = _labels(problem)
+    rows, cols = labels(problem)
     activity = np.asarray(problem.A @ x)
     text = f"Primal:     {_face(result.primal_unique, result.primal_centered, 'analytic')}\n"
     text += f"Dual:       {_face(result.dual_unique, result.dual_centered, 'power')}\n"
@@ -93,11 +93,6 @@ def _face(unique: bool | None, centered: bool | None, kind: str) -> str:
     if centered:
         return f"many optima; this is their {kind} center"
     return "many optima; they have no bound, or double precision cannot reach their center"
-
-
-def _labels(problem: Problem) -> tuple[Sequence[str], Sequence[str]]:
-    rows = row_labels(problem.row_names, len(problem.row_lower))
-    return rows, col_labels(problem.col_names, len(problem.c))
 
 
 def _table(title: str, header: Sequence[str], lines: Sequence[Sequence[str | float]]) -> str:

@@ -17,7 +17,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from powerlp._problem import Problem, col_labels, row_labels
+from powerlp._problem import Problem, labels
 
 # RANGES rounds twice, each time by at most one unit in the last place of the larger bound.
 _RANGE_ULPS = 4
@@ -67,10 +67,10 @@ class _Restorer:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._by_rows = problem.A.tocsr()
-        rows, cols = problem.A.shape
-        self._rows = _Names(list(row_labels(problem.row_names, rows)))
-        self._cols = _Names(list(col_labels(problem.col_names, cols)))
-        self._kept = np.ones(rows, dtype=bool)
+        rows, cols = labels(problem)
+        self._rows = _Names(list(rows))
+        self._cols = _Names(list(cols))
+        self._kept = np.ones(len(rows), dtype=bool)
 
     def apply(self, parts: object) -> bool:
         place = self._rows.place

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from powerlp._files.paths import PathOrFile, checked_format, extensions, name_of
 from powerlp._files.targets import open_sink
-from powerlp._problem import Problem, col_labels, row_labels
+from powerlp._problem import Problem, labels, require_problem
 from powerlp._result import Result
 
 # Goes up when a key changes its meaning or goes away, not when one is added.
@@ -36,11 +36,10 @@ def solution_record(problem: Problem, result: Result) -> dict[str, Any]:
     What is absent or not finite is None. The keys about the optimal faces are there only if the
     result has them.
     """
-    if not isinstance(problem, Problem):
-        raise TypeError(f"problem must be a Problem, not {type(problem).__name__}")
+    require_problem("problem", problem)
     if not isinstance(result, Result):
         raise TypeError(f"result must be a Result, not {type(result).__name__}")
-    rows, cols = _labels(problem)
+    rows, cols = labels(problem)
     record = {
         "format_version": _FORMAT_VERSION,
         "status": str(result.status),
@@ -94,11 +93,6 @@ def write_solution(
         sink(text.encode(errors="backslashreplace"))
 
 
-def _labels(problem: Problem) -> tuple[Sequence[str], Sequence[str]]:
-    rows, cols = problem.A.shape
-    return row_labels(problem.row_names, rows), col_labels(problem.col_names, cols)
-
-
 def _finite(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
 
@@ -116,7 +110,7 @@ def _by_name(names: Sequence[str], values: NDArray[Any] | None) -> dict[str, Any
 
 
 def _as_csv(problem: Problem, result: Result, record: dict[str, Any]) -> str:
-    rows, cols = _labels(problem)
+    rows, cols = labels(problem)
     activities = None if result.x is None else _by_name(rows, np.asarray(problem.A @ result.x))
     sides = record.get("partition", {})
     tables = {

@@ -12,7 +12,7 @@ from powerlp._files.names import LP_NAMES, MPS_NAMES, NamePool, NameRule, legal_
 from powerlp._files.notes import note
 from powerlp._files.paths import PathOrFile, checked_format, extensions, name_of
 from powerlp._files.targets import open_sink
-from powerlp._problem import Problem, col_labels, row_labels
+from powerlp._problem import Problem, labels, require_problem
 
 _NAME_RULES = {"mps": MPS_NAMES, "lp": LP_NAMES}
 
@@ -44,15 +44,14 @@ def write(problem: Problem, target: PathOrFile, *, format: str | None = None) ->
     """
     from powerlp import _io
 
-    if not isinstance(problem, Problem):
-        raise TypeError(f"problem must be a Problem, not {type(problem).__name__}")
+    require_problem("problem", problem)
     format = _format_of(target) if format is None else checked_format(format, _NAME_RULES)
     rule = _NAME_RULES[format]
     model = problem._checked()
-    rows, cols = model.A.shape
+    rows, cols = labels(model)
     notes: list[str] = []
-    row_names = _renamed("row", list(row_labels(model.row_names, rows)), rule, notes)
-    model.col_names = _renamed("column", list(col_labels(model.col_names, cols)), rule, notes)
+    row_names = _renamed("row", list(rows), rule, notes)
+    model.col_names = _renamed("column", list(cols), rule, notes)
     split = _rows_to_split(model, format)
     if format == "mps":
         notes += _range_notes(model, row_names, split)
