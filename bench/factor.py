@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import argparse
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -17,18 +16,10 @@ import scipy.sparse as sp
 
 import powerlp
 from bench import tables
+from bench.timing import least_seconds
 from powerlp._native import core
 
 _DENSE_SIZE = 2000
-
-
-def least_seconds(work: Callable[[], object], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def dense_rate(repeats: int) -> float:

@@ -7,7 +7,6 @@ several runs, from the path to a model in memory, decompression included.
 from __future__ import annotations
 
 import argparse
-import math
 import statistics
 import tempfile
 import time
@@ -21,18 +20,14 @@ from scipy.sparse import csc_array
 
 import powerlp
 from bench import tables
+from bench.timing import least_seconds
 
 _GROWTH_COLUMNS = (12_500, 25_000, 50_000, 100_000, 200_000, 400_000)
 _ENTRIES_PER_COLUMN = 5
 
 
-def least_seconds(read: Callable[[Path], object], path: Path, repeats: int) -> float:
-    best = math.inf
-    for _ in range(repeats):
-        start = time.process_time()
-        read(path)
-        best = min(best, time.process_time() - start)
-    return best
+def cpu_seconds(read: Callable[[Path], object], path: Path, repeats: int) -> float:
+    return least_seconds(lambda: read(path), repeats, time.process_time)
 
 
 def read_with_highs(path: Path) -> None:
@@ -51,8 +46,8 @@ def race(files: list[Path], scratch: Path, repeats: int) -> None:
         powerlp.write(problem, scratch / "model.lp")
         row: list[object] = [path.name, problem.A.nnz]
         for form, found in zip((path, scratch / "model.lp"), ratios, strict=True):
-            ours = least_seconds(powerlp.read, form, repeats)
-            theirs = least_seconds(read_with_highs, form, repeats)
+            ours = cpu_seconds(powerlp.read, form, repeats)
+            theirs = cpu_seconds(read_with_highs, form, repeats)
             found.append(ours / theirs)
             row += [ours, theirs, ours / theirs]
         rows.append(row)
@@ -76,7 +71,7 @@ def growth(scratch: Path, repeats: int) -> None:
         for cols in _GROWTH_COLUMNS:
             powerlp.write(random_problem(cols), scratch / name)
             megabytes = (scratch / name).stat().st_size / 1e6
-            points.append((megabytes, least_seconds(powerlp.read, scratch / name, repeats)))
+            points.append((megabytes, cpu_seconds(powerlp.read, scratch / name, repeats)))
         slope = statistics.linear_regression(*np.log(points).T.tolist()).slope
         rows = [[size, seconds, size / seconds] for size, seconds in points]
         title = f"{name}: time grows as size to the power {slope:.2f}"

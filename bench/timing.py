@@ -21,3 +21,15 @@ def best_time(call: Callable[[], Value], seconds: float = _REPEAT_SECONDS) -> tu
         times.append(time.perf_counter() - start)
         if len(times) == _REPEATS or sum(times) > seconds:
             return min(times), value
+
+
+def least_seconds(
+    call: Callable[[], object], repeats: int, clock: Callable[[], float] = time.perf_counter
+) -> float:
+    """The best of exactly `repeats` runs."""
+    times = []
+    for _ in range(repeats):
+        start = clock()
+        call()
+        times.append(clock() - start)
+    return min(times)
