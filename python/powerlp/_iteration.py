@@ -23,7 +23,8 @@ class Iteration:
     r, alpha : float or None
         The power, and the fraction of the way to the boundary.
     objective, primal_error, dual_error, gap : float or None
-        The objective and the relative errors at the point reached.
+        The objective and the relative errors at the point reached, in the presolved problem.
+        Until the point is feasible, the objective may differ from that of `x`.
     tau, gamma, epsilon, rho : float or None
         The paper's quantities at the point that the step left.
     seconds : float or None
