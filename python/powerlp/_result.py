@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import Enum
 from typing import TYPE_CHECKING, Any
 
@@ -53,8 +53,17 @@ class Partition:
     rows: NDArray[np.int8]
 
 
+class _Attachments:
+    """Not fields, so that dataclasses.asdict, and with it pandas, sees a plain record."""
+
+    # Building the records costs as much as a small solve, so it waits until they are asked for.
+    _history: list[Iteration] | native.Result | None = None
+    _row_names: Sequence[str] | None = None
+    _col_names: Sequence[str] | None = None
+
+
 @dataclass(eq=False, repr=False)
-class Result:
+class Result(_Attachments):
     """The outcome of a solve, in the user's variables and sense of the objective.
 
     Attributes
@@ -107,15 +116,13 @@ class Result:
     primal_centered: bool | None = None
     dual_centered: bool | None = None
     error: Exception | None = None
-    # Building the records costs as much as a small solve, so it waits until they are asked for.
-    _history: list[Iteration] | native.Result = field(default_factory=list)
-    _row_names: Sequence[str] | None = None
-    _col_names: Sequence[str] | None = None
 
     @property
     def history(self) -> list[Iteration]:
         """One record for each step."""
-        if not isinstance(self._history, list):
+        if self._history is None:
+            self._history = []
+        elif not isinstance(self._history, list):
             self._history = [Iteration(**fields) for fields in self._history.history()]
         return self._history
 

@@ -354,3 +354,10 @@ def test_import_and_a_dense_solve_need_only_numpy():
 @pytest.mark.parametrize("name", powerlp.__all__)
 def test_public_names_exist_and_are_documented(name):
     assert inspect.getdoc(getattr(powerlp, name)) and name in dir(powerlp)
+
+
+def test_result_converts_to_a_plain_record():
+    record = dataclasses.asdict(solve(Problem([1, 2], [[1, 1]], row_lower=3)))
+    assert (record["status"], record["objective"]) == ("optimal", 3)
+    assert not [name for name in record if name.startswith("_")]
+    assert powerlp.Result(Status.INTERRUPTED).history == []
