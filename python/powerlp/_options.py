@@ -83,7 +83,10 @@ def as_number(name: str, value: Any) -> float:
         value = value.item()
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         raise TypeError(f"{name} must be a number, not {value!r}")
-    return float(value)
+    try:
+        return float(value)
+    except OverflowError:
+        raise ValueError(f"{name} is too large for a float") from None
 
 
 def as_fraction(name: str, value: object) -> float:

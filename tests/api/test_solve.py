@@ -361,3 +361,9 @@ def test_result_converts_to_a_plain_record():
     assert (record["status"], record["objective"]) == ("optimal", 3)
     assert not [name for name in record if name.startswith("_")]
     assert powerlp.Result(Status.INTERRUPTED).history == []
+
+
+@pytest.mark.parametrize("name", ["r", "tol", "time_limit"])
+def test_an_option_too_large_for_a_float_is_named(name):
+    with pytest.raises(ValueError, match=f"^{name} is too large"):
+        solve(Problem([1], [[1]]), **{name: 10**400})
