@@ -123,6 +123,7 @@ def test_a_face_without_a_center_is_not_called_centered(run):
         ),
         ([BAKERY, "--max-line-bytes", "10"], "limit, --max-line-bytes 10"),
         (["Min\n é\nEnd", "--encoding", "ascii"], "name its encoding in --encoding\n"),
+        (["ROWS\n N  o\n L  r\nCOLUMNS\n    x o 3     r         2\nENDATA"], "--format free-mps"),
         ([BAKERY, "--encoding", "klingon"], "klingon"),
         ([BAKERY, "--output", "absent/answer.json"], "does not exist"),
         ([BAKERY, "--output", "."], "is a folder"),

@@ -127,6 +127,7 @@ def with_flags(message: str) -> str:
 
 def with_read_flags(message: str) -> str:
     """Reword a message about a file, which may end by naming an option of `read`."""
+    message = re.sub(r"format='([a-z]+-mps)'", r"--format \1", message)
     pattern = rf"(?<= )({'|'.join(READ_OPTIONS)})=(\d*)$"
     return re.sub(pattern, lambda m: f"{_flag(m[1])} {m[2]}".rstrip(), message)
 
