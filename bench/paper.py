@@ -20,7 +20,7 @@ _TABLE_1_POWERS = (1, 1.5, 2, 4)
 _POWERS = (0.75, *_TABLE_1_POWERS)
 _HYBRIDS = ((0.75, 1), (0.75, 1.5), (0.75, 2), (1, 2))
 _SMALL_PROBLEMS = 12
-_LONG_STEP = 0.9
+_LONG_STEPS = (0.66, 0.9)
 # Until the gap is this small, the constants in Theorem 35's bounds still show in the rate.
 _GAP_DIGITS = 250
 
@@ -93,10 +93,9 @@ def _median_steps(runs: list[reference.Solution]) -> str:
     return f"{np.median([run.iterations for run in runs]):g} ({np.median(late):g})"
 
 
-def _print_models(models: list[cases.Case], limit: float) -> None:
+def _print_models(models: list[cases.Case], steps: int) -> None:
     rules: dict[str, dict[str, Any]] = {step: {"step": step} for step in _RULES}
-    rules[f"alpha = {_LONG_STEP}"] = {"step": "constant", "alpha": _LONG_STEP}
-    rules["default step"] = {}
+    rules |= {f"alpha = {alpha}": {"alpha": alpha} for alpha in _LONG_STEPS}
     powers = (*_POWERS, *_HYBRIDS)
     cells: dict[tuple[object, str], list[accuracy.Verdict]] = {}
     for done, model in enumerate(models, 1):
@@ -104,17 +103,17 @@ def _print_models(models: list[cases.Case], limit: float) -> None:
         for r in powers:
             for name, options in rules.items():
                 verdict = accuracy.judge(
-                    loaded, method="power", r=r, time_limit=limit, threads=1, **options
+                    loaded, method="power", r=r, max_iter=steps, threads=1, **options
                 )
                 cells.setdefault((r, name), []).append(verdict)
         tables.progress(done, len(models), model.name)
     rows = [[str(r), *(_cell(cells[r, name]) for name in rules)] for r in powers]
-    title = f"{len(models)} models, {limit:g} s each: number right (their median iterations)"
+    title = f"{len(models)} models, {steps} steps each: number right (their median iterations)"
     tables.print_table(title, ["r", *rules], rows)
     everything = [(key, verdict) for key, verdicts in cells.items() for verdict in verdicts]
-    late = sum(verdict.status == "time_limit" for _, verdict in everything)
+    late = sum(verdict.status == "iteration_limit" for _, verdict in everything)
     wrong = [f"- r = {r}, {name}: {verdict}" for (r, name), verdict in everything if verdict.wrong]
-    print(f"\nOf {len(everything)} runs, {late} met the time limit and {len(wrong)} were wrong.")
+    print(f"\nOf {len(everything)} runs, {late} met the limit and {len(wrong)} were wrong.")
     print(*wrong, sep="\n")
 
 
@@ -133,18 +132,21 @@ def main(argv: list[str] | None = None) -> None:
     add = parser.add_argument
     add("folders", nargs="*", metavar="FOLDER", help="models to compare on, such as Netlib's")
     add("--only", metavar="NAMES", help="comma-separated model names; * is a wildcard")
-    add("--limit", type=float, default=2, help="seconds a solve (default: 2)")
+    add("--steps", type=int, default=300, help="the most steps a solve (default: 300)")
+    add("--most-nonzeros", type=int, metavar="N", help="leave out models with more")
     add("--models-only", action="store_true", help="skip Table 1 and the small problems")
     add("--picture", type=Path, metavar="FILE", help="draw a three-step run in high precision")
     arguments = parser.parse_args(argv)
     models = cases.select(parser, arguments) if arguments.folders or arguments.models_only else []
+    if arguments.most_nonzeros:
+        models = [model for model in models if model.load().A.nnz <= arguments.most_nonzeros]
     if arguments.picture:
         _draw(arguments.picture)
     if not arguments.models_only:
         _print_rates()
         _print_small()
     if models:
-        _print_models(models, arguments.limit)
+        _print_models(models, arguments.steps)
 
 
 if __name__ == "__main__":

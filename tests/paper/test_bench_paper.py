@@ -11,8 +11,8 @@ def test_every_power_and_rule_gets_a_cell(tmp_path, capsys):
     (tmp_path / "reference.csv").write_text(
         f"name,status,objective\nsmall,optimal,{problem.optimum}\n"
     )
-    paper.main([str(tmp_path), "--models-only", "--limit", "60"])
+    paper.main([str(tmp_path), "--models-only"])
     output = capsys.readouterr().out
     (row,) = [line for line in output.splitlines() if line.startswith("| (0.75, 1.5)")]
     assert row.count("| 1 (") == 6
-    assert "Of 54 runs, 0 met the time limit and 0 were wrong." in output
+    assert "Of 54 runs, 0 met the limit and 0 were wrong." in output
