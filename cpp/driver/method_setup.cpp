@@ -31,7 +31,7 @@ Iterate guess_from(const Reduction& reduction, const Vector& x) {
 Iterate users_start(const Reduction& reduction, const Vector& x0) {
   const Form& form = reduction.form;
   Iterate point = guess_from(reduction, x0);
-  for (Index k = 0; k < form.pairs(); ++k) {
+  for (const Index k : pairs_in_model_order(form)) {
     if (point.slack[k] > 0) continue;
     const Index j = form.column_of(k);
     if (form.source[j] >= 0) {

@@ -82,7 +82,9 @@ class Search {
   }
 
   Ending try_plan(const Plan& plan) {
-    return attempt(model_, options_, plan, journal_, memory_, answer_);
+    const Ending ending = attempt(model_, options_, plan, journal_, memory_, answer_);
+    // An optimum stands even if the search for a strictly complementary one then stalls.
+    return answer_.grade == Grade::wrong ? ending : Ending::solved;
   }
 
   // The answer of a solve that was stopped before it had any point.

@@ -3,6 +3,11 @@
 #include "method/vectors.h"
 
 namespace powerlp {
+namespace {
+
+constexpr double kLongestSearch = 1e6;
+
+}  // namespace
 
 Projector::Projector(const Form& form, KktSystem& system, Watch& watch)
     : matrix_(form.matrix),
@@ -97,6 +102,9 @@ double Projector::refine(const Vector& g, Move& move, Effort effort, Measure mea
     const double curvature = energy_of(search_.dx);
     const double distance = dot(residual_, search_.dy) / curvature;
     if (!(energy > 0 && std::isfinite(distance))) break;
+    // The restricted matrix is singular. A search direction that it all but annihilates comes from
+    // rounding errors, and would move y along the face at random.
+    if (mask_ != nullptr && distance > kLongestSearch) break;
     add_scaled(trial_.dx, distance, search_.dx);
     add_scaled(trial_.dy, distance, search_.dy);
     const double error = error_of(g, trial_, measure);

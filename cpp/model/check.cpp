@@ -119,7 +119,7 @@ Verdict check_solution(const Model& model, const Solution& solution) {
   verdict.objective = objective_value(model, x);
   const double gap = std::max({std::abs(verdict.objective - model.offset - found.dual_objective),
                                found.complementarity, std::abs(found.violation_worth)});
-  verdict.errors = {found.primal, found.dual,
+  verdict.errors = {found.guard + found.primal, found.dual,
                     found.guard + gap / (1 + std::abs(verdict.objective))};
   verdict.raw_primal = found.raw_primal;
   verdict.raw_dual = raw_dual / (1 + largest_cost);
