@@ -52,7 +52,8 @@ def common_flags() -> list[str]:
         flags = ["/std:c++17", "/O2", "/EHsc", "/bigobj", "/utf-8", "/DNOMINMAX"]
         return [*flags, "/DEIGEN_MPL2_ONLY", "/Icpp", "/Isrc", *(f"/I{path}" for path in libraries)]
     flags = ["-std=c++17", "-O3", "-g0", "-fvisibility=hidden", "-pthread", "-fno-wrapv"]
-    flags += ["-fopenmp-simd", "-fno-math-errno", "-fno-trapping-math", "-Wall", "-Wextra"]
+    # Not -fno-trapping-math: with it GCC 12 drops terms from vectorised conditional sums.
+    flags += ["-fopenmp-simd", "-fno-math-errno", "-Wall", "-Wextra"]
     flags += ["-DNDEBUG", "-DEIGEN_MPL2_ONLY", "-Icpp", "-Isrc"]
     flags += [f"-isystem{path}" for path in libraries]
     if os.environ.get("POWERLP_WERROR") == "1":

@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -12,3 +13,11 @@ def models():
     if not folder.is_dir():
         pytest.skip("the public test models are absent; set POWERLP_MODELS to their folder")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_raises():
+    """A shell ignores SIGINT in what it starts in the background, and Python inherits that."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)

@@ -13,6 +13,14 @@ void negate(Vector& values) {
   for (double& value : values) value = 0 - value;  // never -0
 }
 
+bool is_interior(const Model& model, const Vector& x) {
+  for (Index j = 0; j < model.cols(); ++j) {
+    const double lower = model.col_lower[j], upper = model.col_upper[j];
+    if (lower != upper && !(lower < x[j] && x[j] < upper)) return false;
+  }
+  return true;
+}
+
 Status status_of(Stopped::Reason reason) {
   if (reason == Stopped::Reason::time_limit) return Status::time_limit;
   return reason == Stopped::Reason::iteration_limit ? Status::iteration_limit : Status::interrupted;
@@ -128,6 +136,9 @@ void Solver::update(Update update) {
   if (update.row_upper) model.row_upper = std::move(*update.row_upper);
   if (update.col_lower) model.col_lower = std::move(*update.col_lower);
   if (update.col_upper) model.col_upper = std::move(*update.col_upper);
+  // An update cannot replace x0, so one that it cuts off is dropped.
+  if (options_.x0 && is_interior(*model_, *options_.x0) && !is_interior(model, *options_.x0))
+    options_.x0.reset();
   model_ = std::make_shared<const Model>(std::move(model));
 }
 

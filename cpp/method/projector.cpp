@@ -5,7 +5,7 @@
 namespace powerlp {
 namespace {
 
-constexpr double kLongestSearch = 1e6;
+constexpr double kLongestSearch = 1e4;
 
 }  // namespace
 

@@ -12,8 +12,8 @@ constexpr double kMargin = 0.1;
 // A longer predictor would leave the blocking variable nothing but rounding error.
 constexpr double kLongestPredictor = 1 - 1e-8;
 
-// Whether x is in step 3.2's set N.
-bool vanishes(double x, double threshold) { return x <= threshold; }
+// 1 if x is in step 3.2's set N, else 0.
+double in_n(double x, double threshold) { return x <= threshold ? 1 : 0; }
 
 void take_variable(double constant, Iteration& record) {
   record.alpha = record.tau > 0
@@ -32,8 +32,8 @@ void take_accelerated(double delta, double constant, const PowerDirection& d, It
   record.kind = "corrector";
   take_variable(constant, record);
   const double threshold = std::sqrt(dot(d.x, d.s));
-  const double phi = largest(
-      length(d.x), [&](Index k) { return vanishes(d.x[k], threshold) ? -d.dx[k] / d.x[k] : 0; });
+  const double phi =
+      largest(length(d.x), [&](Index k) { return in_n(d.x[k], threshold) * -d.dx[k] / d.x[k]; });
   const double newton = record.gamma * phi / (2 * d.r * -dot(d.s, d.dx));
   // With N guessed right this is at least 1 / (2r). With N wrong it can shrink to nothing.
   if (newton >= 0.5 / (2 * d.r)) record.alpha = std::min(record.alpha, newton);
@@ -74,12 +74,11 @@ void describe(const PowerDirection& d, Iteration& record) {
   record.tau = q / (d.phi * gap);
   if (!(gap > 0 && gap < 1)) return;
   const double threshold = std::sqrt(gap);
-  const double gamma =
-      total(n, [&](Index k) { return vanishes(d.x[k], threshold) ? d.x[k] * d.s[k] : 0; });
+  const double gamma = total(n, [&](Index k) { return in_n(d.x[k], threshold) * d.x[k] * d.s[k]; });
   if (!(gamma > 0 && gamma < 1)) return;
   const double squares = total(n, [&](Index k) {
     const double h = d.x[k] / gamma + d.dx[k] / q;
-    return vanishes(d.x[k], threshold) ? h * h : 0;
+    return in_n(d.x[k], threshold) * h * h;
   });
   record.gamma = gamma;
   record.epsilon = std::sqrt(squares) / (2 * d.r - 1);

@@ -152,7 +152,15 @@ def test_a_tolerance_out_of_reach_gives_the_best_point(solve):
 def test_x0_on_a_bound_is_named():
     problem = Problem.standard([1, 2, 3], [[1, 1, 1]], [2])
     with pytest.raises(ValueError, match=r"x0\[1\]"):
-        powerlp.solve(problem, method="power", x0=[1, 0, 1])
+        powerlp.solve(problem, method="power", x0=[1, 0, 0])
+
+
+def test_an_update_may_cut_off_x0():
+    problem = Problem.standard([1, 2, 3], [[1, 1, 1]], [3])
+    solver = powerlp.Solver(problem, method="power", x0=[1, 1, 1])
+    assert solver.solve().objective == pytest.approx(3)
+    solver.update(col_lower=[0, 2, 0])
+    assert solver.solve().objective == pytest.approx(5)
 
 
 def test_x0_may_violate_rows(solve):
