@@ -1,7 +1,6 @@
 #include "driver/model_referee.h"
 
 #include <cmath>
-#include <string_view>
 
 namespace powerlp {
 namespace {
@@ -23,12 +22,8 @@ std::vector<std::int8_t> sides(const Vector& multipliers, const Vector& lower,
 
 void ModelReferee::report(Iteration record, const Iterate& point) {
   if (std::isnan(record.objective)) {
-    // A finish is reported just after it has been checked.
-    const Verdict verdict = record.kind == std::string_view("finish")
-                                ? answer_.verdict
-                                : check_solution(*reduction_->original, reduction_->recover(point));
-    record.objective = verdict.objective;
-    record.errors = verdict.errors;
+    record.objective = answer_.verdict.objective;
+    record.errors = answer_.verdict.errors;
   }
   if (auxiliary_) {
     record.kind = "certificate";

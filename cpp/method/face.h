@@ -44,7 +44,7 @@ class Face {
   static constexpr double kNothingLeft = 1e-6, kNull = 1e-12;
   // The relative error that a projection aims at, and the most that a Newton move or a ray may
   // keep.
-  static constexpr double kAim = 1e-15, kUsable = 1e-10, kRayError = 1e-14;
+  static constexpr double kAim = 2e-14, kUsable = 1e-10, kRayError = 1e-13;
 
   // Whether the given columns of A leave this face's position any freedom: a null vector on the
   // primal side, a left null vector on the dual. Empty if the current factor cannot tell.

@@ -13,6 +13,7 @@ constexpr double kLateGap = 1e-3;
 constexpr double kLeastWeight = 1e-120, kLeastGain = 1e-30, kMostGain = 1e100;
 // A free column weighs as much as one this many times its size away from a bound.
 constexpr double kFreeReach = 10.0;
+constexpr double kShift = 1e-15;
 constexpr int kRefinements = 6;
 // Errors left in A dx = 0, as a share of the mean slack * dual.
 constexpr double kAccuracy = 1e-4;
@@ -100,7 +101,9 @@ void PowerMethod::factor() {
   const auto reach = [&](Index j) { return weigh(kFreeReach * (1 + std::abs(point_.x[j]))); };
   for (const Index j : form_.far_columns) weight[j] = std::min(weight[j], reach(j));
   for (Index j = form_.bounded; j < form_.cols(); ++j) weight[j] = reach(j);
-  projector_.factor(0.0);
+  // Above r = 1 the weights outrun double precision before the run ends. With a shift, refinement
+  // can still reach the light columns for a while, where a dropped pivot would lose them at once.
+  r_ > 1 ? projector_.factor_with_relative_shift(kShift) : projector_.factor(0);
 }
 
 void PowerMethod::complete(Direction& direction) const {
@@ -258,7 +261,7 @@ void PowerMethod::choose_alpha(Iteration& record) {
 void PowerMethod::take_paper_step(Iteration& record) {
   // Step 3's theta = 1, judged on s: for a large r an entry of t is negligible though s_j < 0.
   const double sum = total(form_.pairs(), [&](Index k) { return std::abs(s_[k]); });
-  landed_ = sum <= (1 + kFlat) * max_norm(s_) && form_.bounded == form_.cols();
+  landed_ = sum <= (1 + kRounding) * max_norm(s_) && form_.bounded == form_.cols();
   if (landed_) {
     describe({point_.slack, s_, descent_.slack, r_, descent_.rate}, record);
     record.kind = "exact";

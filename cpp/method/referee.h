@@ -28,7 +28,7 @@ class Referee {
 
   // Throws Stopped if no further step is allowed.
   virtual void permit_step() = 0;
-  // A record without an objective gets that of `point`, and its errors, from the user's model.
+  // A record without an objective is of a step on the optimal face, and gets the answer's.
   // May throw Stopped.
   virtual void report(Iteration record, const Iterate& point) = 0;
   // Checks a point, and keeps it if it is the best answer so far. It can pass only if the method

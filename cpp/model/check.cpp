@@ -143,18 +143,15 @@ bool proves_infeasible(const Model& model, const Vector& y) {
 }
 
 bool is_improving_ray(const Model& model, const Vector& direction) {
-  const auto blocked = [](double move, double lower, double upper) {
-    return (move < 0 && lower > -kInfinity) || (move > 0 && upper < kInfinity);
-  };
   Sum gain;
   for (Index j = 0; j < model.cols(); ++j) {
-    if (blocked(direction[j], model.col_lower[j], model.col_upper[j])) return false;
+    if (is_blocked(direction[j], model.col_lower[j], model.col_upper[j])) return false;
     gain.add(-model.cost[j] * direction[j]);
   }
   Leaks leaks(direction);
   const std::vector<Sum> moves = row_sums(model.matrix, direction);
   for (Index i = 0; i < model.rows(); ++i) {
-    if (blocked(moves[i].value, model.row_lower[i], model.row_upper[i])) leaks.add(moves[i]);
+    if (is_blocked(moves[i].value, model.row_lower[i], model.row_upper[i])) leaks.add(moves[i]);
   }
   return leaks.leave(gain);
 }
