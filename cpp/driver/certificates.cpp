@@ -49,22 +49,6 @@ void explore(Model auxiliary, Options options, Journal& journal, const Inspector
   }
 }
 
-// Lets each column with a single entry take up what the direction's errors leave in that row.
-bool improves_once_balanced(const Model& model, Vector& direction) {
-  const SparseMatrix& a = model.matrix;
-  Vector moves = row_activity(model, direction);
-  for (Index j = 0; j < model.cols(); ++j) {
-    if (a.count(j) != 1) continue;
-    const Index row = a.index[a.start[j]];
-    const double balanced = direction[j] - moves[row] / a.value[a.start[j]];
-    if (!is_blocked(moves[row], model.row_lower[row], model.row_upper[row])) continue;
-    if (is_blocked(balanced, model.col_lower[j], model.col_upper[j])) continue;
-    direction[j] = balanced;
-    moves[row] = 0;
-  }
-  return is_improving_ray(model, direction);
-}
-
 bool is_feasible(const Model& model, Vector x, double tolerance) {
   x.resize(model.cols());
   return check_solution(model, {std::move(x), Vector(model.rows()), Vector(model.cols())})
@@ -89,9 +73,7 @@ Certificates find_certificates(const Model& model, const Options& options,
   if (found.dual_ray || !feasible) return found;
 
   const auto seek_primal_ray = [&](const Solution& point) {
-    auto ray = cleaned(point.x, [&](Vector& d) {
-      return is_improving_ray(model, d) || improves_once_balanced(model, d);
-    });
+    auto ray = cleaned(point.x, [&](const Vector& d) { return is_improving_ray(model, d); });
     if (ray) found.primal_ray = std::move(ray);
   };
   explore(recession_model(model), options, journal, seek_primal_ray, [&](const Answer& answer) {

@@ -46,10 +46,10 @@ bool ModelReferee::offer_centers(const Iterate& point, const Centers& centers) {
   }
   const Model& model = *reduction_->original;
   Answer fresh;
-  if (fresh.consider(model, reduction_->recover(point), true, tolerance_) == Grade::wrong)
-    return false;
-  fresh.faces = {sides(fresh.solution->reduced_costs, model.col_lower, model.col_upper),
-                 sides(fresh.solution->row_duals, model.row_lower, model.row_upper),
+  const Solution solution = reduction_->recover(point);
+  if (fresh.consider(model, solution, true, tolerance_) == Grade::wrong) return false;
+  fresh.faces = {sides(solution.reduced_costs, model.col_lower, model.col_upper),
+                 sides(solution.row_duals, model.row_lower, model.row_upper),
                  centers.primal.unique,
                  centers.dual.unique,
                  centers.primal.centered,

@@ -38,7 +38,7 @@ Vector Face::probe(Index size) {
   std::uint64_t state = 1;
   for (double& value : values) {
     state = state * 6364136223846793005ULL + 1442695040888963407ULL;  // Knuth's generator
-    const double uniform = static_cast<double>(state >> 11) * 0x1p-53 - 0.5;
+    const double uniform = static_cast<double>(state >> 11U) * 0x1p-53 - 0.5;
     value = uniform + (uniform < 0 ? -0.5 : 0.5);
   }
   return values;

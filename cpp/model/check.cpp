@@ -67,6 +67,11 @@ Sum column_sum(const SparseMatrix& a, Index j, const Vector& y) {
   return sum;
 }
 
+// Whether a move, kept up for ever, would cross one of the bounds.
+bool is_blocked(double move, double lower, double upper) {
+  return (move < 0 && lower > -kInfinity) || (move > 0 && upper < kInfinity);
+}
+
 // Gathers the optimality conditions of rows and columns alike.
 struct Conditions {
   double primal = 0, dual = 0, raw_primal = 0;

@@ -37,11 +37,6 @@ Verdict check_solution(const Model& model, const Solution& solution);
 // counts as zero only if it has cancelled to rounding level.
 bool proves_infeasible(const Model& model, const Vector& y);
 
-// Whether a move, kept up for ever, would cross one of the bounds.
-inline bool is_blocked(double move, double lower, double upper) {
-  return (move < 0 && lower > -kInfinity) || (move > 0 && upper < kInfinity);
-}
-
 // Whether the direction lowers the cost and leaves no bound behind, with the same rule for A d.
 bool is_improving_ray(const Model& model, const Vector& direction);
 

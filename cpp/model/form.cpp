@@ -17,13 +17,16 @@ constexpr double kFarBound = 1e4;
 constexpr Index kLengthClasses = 16;
 constexpr Index kBoxed = 0, kOneSided = 1, kFree = 2, kKinds = 3;
 
+// Turns a row into its entry of Form::source, and back.
+Index flip(Index index) { return -1 - index; }
+
 struct Interval {
   double lower, upper;
 };
 
 Interval bounds_of(const Model& model, Index source) {
   if (source >= 0) return {model.col_lower[source], model.col_upper[source]};
-  return {model.row_lower[~source], model.row_upper[~source]};
+  return {model.row_lower[flip(source)], model.row_upper[flip(source)]};
 }
 
 Index kind_of(Interval bounds) {
@@ -36,7 +39,7 @@ IndexVector choose_rows(const Model& model, Form& form) {
   form.kept_rows.reserve(model.rows());
   form.b.reserve(model.rows());
   for (Index i = 0; i < model.rows(); ++i) {
-    const Interval bounds = bounds_of(model, ~i);
+    const Interval bounds = bounds_of(model, flip(i));
     if (kind_of(bounds) == kFree) continue;
     place[i] = length(form.kept_rows);
     form.kept_rows.push_back(i);
@@ -54,7 +57,7 @@ void choose_columns(const Model& model, Form& form) {
       if (bounds.lower == bounds.upper) return;
       visit(source, kind_of(bounds) * kLengthClasses + std::min(count, kLengthClasses - 1));
     };
-    for (const Index i : form.kept_rows) consider(~i, 1);
+    for (const Index i : form.kept_rows) consider(flip(i), 1);
     for (Index j = 0; j < model.cols(); ++j) consider(j, model.matrix.count(j));
   };
   std::array<Index, kKinds * kLengthClasses + 1> next{};
@@ -96,7 +99,7 @@ void move_origins_to_right_side(const Model& model, const IndexVector& place, Fo
   };
   const auto move = [&](Index source, double value) {
     if (value == 0) return;
-    if (source < 0) return add(~source, value);
+    if (source < 0) return add(flip(source), value);
     form.offset += model.cost[source] * value;
     for (Index k = a.start[source]; k < a.start[source + 1]; ++k)
       add(a.index[k], -a.value[k] * value);
@@ -124,7 +127,7 @@ void copy_columns(const Model& model, const IndexVector& place, Form& form) {
     const Index source = form.source[j];
     const double sign = form.col_unit[j];
     if (source < 0) {
-      to.index[end] = place[~source];
+      to.index[end] = place[flip(source)];
       to.value[end++] = -sign;
     } else {
       form.c[j] = sign * model.cost[source];
@@ -166,7 +169,7 @@ Form make_form(const Model& model, bool scale) {
 IndexVector pairs_in_model_order(const Form& form) {
   const auto rank = [&](Index pair) {
     const Index source = form.source[form.column_of(pair)];
-    return std::tuple(pair >= form.bounded, source < 0, source < 0 ? ~source : source);
+    return std::tuple(pair >= form.bounded, source < 0, source < 0 ? flip(source) : source);
   };
   IndexVector order(form.pairs());
   std::iota(order.begin(), order.end(), 0);
@@ -186,7 +189,7 @@ Solution to_model(const Form& form, const Model& model, const Iterate& point) {
     const Index source = form.source[j];
     if (source < 0) {
       // Unlike y, the slack's multiplier always has a sign that the row allows.
-      solution.row_duals[~source] = multiplier;
+      solution.row_duals[flip(source)] = multiplier;
     } else {
       solution.x[source] = column_value(form, model, point, j);
       solution.reduced_costs[source] = multiplier;
@@ -207,8 +210,9 @@ Iterate to_form(const Form& form, const Model& model, const Solution& solution) 
   }
   for (Index j = 0; j < form.cols(); ++j) {
     const Index source = form.source[j];
-    const double value = source < 0 ? activity[~source] : solution.x[source];
-    double multiplier = source < 0 ? solution.row_duals[~source] : solution.reduced_costs[source];
+    const double value = source < 0 ? activity[flip(source)] : solution.x[source];
+    double multiplier =
+        source < 0 ? solution.row_duals[flip(source)] : solution.reduced_costs[source];
     multiplier *= form.col_unit[j] / form.objective_unit;
     point.x[j] = (value - form.origin[j]) / form.col_unit[j];
     if (j >= form.bounded) continue;

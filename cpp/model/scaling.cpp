@@ -15,17 +15,17 @@ constexpr double kMostBits = 200;
 
 // log2 |value| to within 0.09, from the bits of the number.
 float rough_log(double value) {
-  constexpr int kDropped = 32;
-  constexpr float kPerBit = 1.0F / (1 << 20);
+  constexpr unsigned kDropped = 32;
+  constexpr std::int32_t kOneBit = 0x100000;
   std::uint64_t bits = 0;
   std::memcpy(&bits, &value, sizeof bits);
-  const auto high = static_cast<std::int32_t>((bits << 1) >> (kDropped + 1));
-  return static_cast<float>(high - (1023 << 20)) * kPerBit;
+  const auto high = static_cast<std::int32_t>((bits << 1U) >> (kDropped + 1));
+  return static_cast<float>(high - 1023 * kOneBit) / kOneBit;
 }
 
 double nearest_power(double log) {
   const auto biased = static_cast<std::uint64_t>(std::clamp(log, -kMostBits, kMostBits) + 1023.5);
-  const std::uint64_t bits = biased << 52;
+  const std::uint64_t bits = biased << 52U;
   double power = 0;
   std::memcpy(&power, &bits, sizeof power);
   return power;

@@ -69,7 +69,9 @@ class OwnedSystem {
     options.threads = threads;
     options.keep_longer_than = keep_longer_than;
     if (!mapped) options.most_mapped_values = 0;
-    run_watched(time_limit, [&](Watch& watch) { system_.emplace(matrix_, options, watch); });
+    run_watched(time_limit, [&](Watch& watch) {
+      system_ = std::make_unique<KktSystem>(matrix_, options, watch);
+    });
   }
 
   Index factor(const Input<double>& weight, const Input<double>& shift, double time_limit,
@@ -119,7 +121,7 @@ class OwnedSystem {
 
  private:
   SparseMatrix matrix_;
-  std::optional<KktSystem> system_;
+  std::unique_ptr<KktSystem> system_;
   bool factored_ = false;
 };
 

@@ -64,13 +64,23 @@ def test_power_on_netlib(netlib):
     assert np.median([result.iterations for result in results.values()]) <= 35
 
 
-def test_infeasible_models_and_their_duals(infeasible):
+@pytest.mark.parametrize("method", ["hybrid", "power"])
+def test_infeasible_models_are_proved(infeasible, method):
     proved = 0
     for name, (problem, _) in infeasible.items():
-        result = powerlp.solve(problem)
+        result = powerlp.solve(problem, method=method)
         assert result.status != "unbounded", name
         assert result.status == "inaccurate" or check.is_proved(problem, result), name
-        dual = transforms.dualise(problem, keep_cost=False)
-        ray = powerlp.solve(dual).primal_ray
-        proved += result.status == "infeasible" and check.proves_unbounded(dual, ray)
+        proved += result.status == "infeasible"
     assert proved >= len(infeasible) - 1
+
+
+def test_their_duals_are_proved_unbounded(infeasible):
+    # cplex2 is feasible to within the tolerance, so its dual may pass as optimal. No ray of gran's
+    # dual has been found that is accurate enough.
+    allowed = {"cplex2": "optimal", "gran": "inaccurate"}
+    for name, (problem, _) in infeasible.items():
+        dual = transforms.dualise(problem, keep_cost=False)
+        result = powerlp.solve(dual)
+        assert result.status in ("unbounded", allowed.get(name)), name
+        assert result.status == "inaccurate" or check.is_proved(dual, result), name
