@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from functools import cache
+from importlib.util import find_spec
 from itertools import takewhile
 
 import numpy as np
@@ -104,6 +105,8 @@ def test_the_baseline_instruction_set_too():
 
     if core.__name__.endswith("baseline"):
         pytest.skip("the other tests already ran on the baseline instruction set")
+    if not find_spec("powerlp._core_baseline"):
+        pytest.skip("this build, like the sanitized one, has one instruction set")
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider"]
     command += [f"{__file__}::test_every_power_rule_and_back_end"]
     environment = os.environ | {"POWERLP_ISA": "baseline"}
