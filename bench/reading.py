@@ -67,11 +67,13 @@ def random_problem(cols: int) -> powerlp.Problem:
 
 def growth(scratch: Path, repeats: int) -> None:
     for name in ("model.mps", "model.lp"):
-        points = []
-        for cols in _GROWTH_COLUMNS:
-            powerlp.write(random_problem(cols), scratch / name)
-            megabytes = (scratch / name).stat().st_size / 1e6
-            points.append((megabytes, cpu_seconds(powerlp.read, scratch / name, repeats)))
+        paths = [scratch / f"{cols}-{name}" for cols in _GROWTH_COLUMNS]
+        for cols, path in zip(_GROWTH_COLUMNS, paths, strict=True):
+            powerlp.write(random_problem(cols), path)
+        # The sizes take turns, so that a slow spell of the machine falls on all of them.
+        rounds = [[cpu_seconds(powerlp.read, path, 1) for path in paths] for _ in range(repeats)]
+        sizes = [path.stat().st_size / 1e6 for path in paths]
+        points = list(zip(sizes, np.min(rounds, axis=0).tolist(), strict=True))
         slope = statistics.linear_regression(*np.log(points).T.tolist()).slope
         rows = [[size, seconds, size / seconds] for size, seconds in points]
         title = f"{name}: time grows as size to the power {slope:.2f}"

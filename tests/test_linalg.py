@@ -214,6 +214,32 @@ def test_recovers_from_weights_that_are_not_finite(core, bad):
     assert_array_equal(check(system, matrix), expected)
 
 
+@pytest.mark.parametrize(("rows", "cols"), [(240, 720), (253, 1001)])
+@pytest.mark.parametrize(("light", "least", "most"), [(1, 1e-10, 1e-5), (1e-4, 1e-5, 0.05)])
+def test_an_approximate_factor_misses_only_the_rows(core, rows, cols, light, least, most):
+    matrix = full(rows, cols)
+    weight, shift, f, g = data(matrix)
+    weight[::2] *= light
+    system = core.KktSystem(matrix)
+    system.factor(weight, shift, neglect=0.05 if light < 1 else 1e-9)
+    dx, dy = system.solve(f, g)
+    assert system.is_approximate
+    assert_allclose(matrix.T @ dy - dx / weight, f, atol=1e-12)
+    assert least < abs(matrix @ dx + shift * dy - g).max() / abs(matrix @ (weight * f)).max() < most
+    check(system, matrix)
+    assert not system.is_approximate
+    assert_allclose(system.multiply(f), matrix @ f, atol=1e-12)
+
+
+@pytest.mark.parametrize("unit", [1e-25, 1e25])
+def test_single_precision_is_not_used_beyond_its_range(core, unit):
+    matrix = full(240, 720) * unit
+    weight, _, f, g = data(matrix)
+    system = core.KktSystem(matrix)
+    assert system.factor(weight, np.zeros(240), neglect=1e-9) == 0
+    assert backward_error(matrix, weight, 0, f, g, *system.solve(f, g)) < 1e-10
+
+
 def test_choices_follow_the_structure(core):
     def chosen(matrix):
         summary = core.KktSystem(matrix).summary

@@ -5,6 +5,8 @@
 #include <limits>
 #include <vector>
 
+#include "base/large_pages.h"
+
 namespace powerlp {
 
 // A row, a column, or a position in a constraint matrix.
@@ -12,8 +14,10 @@ using Index = std::int32_t;
 // Anything that grows with a factor, which may pass 2^31 entries.
 using Count = std::int64_t;
 
-using Vector = std::vector<double>;
-using IndexVector = std::vector<Index>;
+template <typename T>
+using List = std::vector<T, LargePageAllocator<T>>;
+using Vector = List<double>;
+using IndexVector = List<Index>;
 
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();

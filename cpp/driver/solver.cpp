@@ -5,6 +5,7 @@
 
 #include "driver/attempt.h"
 #include "driver/certificates.h"
+#include "presolve/presolve.h"
 
 namespace powerlp {
 namespace {
@@ -58,8 +59,9 @@ class Search {
   Status settle() {
     Plan plan;
     // Presolve would not keep the user's point interior, nor the optimal faces whole.
-    plan.presolve =
-        options_.presolve && !options_.center && !(options_.x0 && options_.method == Method::power);
+    plan.presolve = options_.presolve && !options_.center &&
+                    !(options_.x0 && options_.method == Method::power) &&
+                    is_worth_presolving(model_->matrix);
     plan.scale = options_.scale;
 
     // The power method starts from the user's point, if there is one, every time.

@@ -149,6 +149,7 @@ void LpScanner::advance() {
   // Errors name the line of the last token that the reader took.
   if (!looking_ahead_) builder_->move_to(std::max<Count>(token_.line, 1));
   skip_space();
+  builder_->columns().expect(text_.substr(place_));
   token_.starts_line = line_ != token_.line;
   if (token_.starts_line) token_.indent = place_ - line_start_;
   token_.line = line_;

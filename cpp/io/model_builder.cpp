@@ -136,7 +136,7 @@ void ModelBuilder::add_offset(double value) {
 
 // The transpose, with each row's terms in the file's order.
 SparseMatrix ModelBuilder::gather_by_rows() {
-  const std::vector<Term> terms = std::move(terms_);
+  const List<Term> terms = std::move(terms_);
   SparseMatrix by_rows;
   by_rows.rows = length(marks_);
   by_rows.start.assign(file_.row_names.size() + 1, 0);

@@ -83,8 +83,8 @@ class ModelBuilder {
   Count line_ = 0;
   ModelFile file_;
   NameTable columns_;
-  std::vector<Marks> marks_;
-  std::vector<Term> terms_;
+  List<Marks> marks_;
+  List<Term> terms_;
   std::map<std::string, Tally, std::less<>> tallies_;
 };
 

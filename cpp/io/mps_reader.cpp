@@ -48,6 +48,7 @@ class MpsReader {
     for (Count number = 1; !rest_.empty(); ++number) {
       const std::string_view line = take_line(rest_);
       builder_.move_to(number);
+      (section_ == Section::bounds ? builder_.columns() : row_names_).expect(rest_);
       try {
         read_line(line);
       } catch (const ParseError& error) {
@@ -114,7 +115,10 @@ class MpsReader {
     } else if (section_ != Section::name && words.count > 1) {
       builder_.fail("unexpected " + quote(words.from(1)) + " after " + quote(words[0]));
     }
-    if (section_ == Section::columns) choose_objective();
+    if (section_ == Section::columns) {
+      choose_objective();
+      for (const Row& row : rows_) row_index_.push_back(row.index);
+    }
     if (section_ == Section::cuts) builder_.warn(words[0], "user cuts are read as ordinary rows");
   }
 
@@ -255,11 +259,11 @@ class MpsReader {
     return *value;
   }
 
-  Row& find_row(std::string_view name) {
+  Index find_row(std::string_view name) const {
     if (name.empty()) builder_.fail("a row's name is missing");
     const Index place = row_names_.find(name);
     if (place == NameTable::kAbsent) builder_.fail("the row " + quote(name) + " is not in ROWS");
-    return rows_[place];
+    return place;
   }
 
   void read_row(const Fields& fields) {
@@ -327,7 +331,7 @@ class MpsReader {
     if (column_name_.empty()) builder_.fail("a column's name is missing");
     if (in_integer_block_) builder_.mark_integer(column_);
     for (int k = 0; k < pair_count(fields); ++k) {
-      const Index row = find_row(fields.name[k]).index;
+      const Index row = row_index_[find_row(fields.name[k])];
       const double value = number(fields.value[k]);
       if (row != kIgnoredRow) builder_.add_term(row, column_, value);
     }
@@ -347,7 +351,7 @@ class MpsReader {
     const bool is_rhs = section_ == Section::rhs;
     const bool counts = in_first_set(fields.owner);
     for (int k = 0; k < pair_count(fields); ++k) {
-      Row& row = find_row(fields.name[k]);
+      Row& row = rows_[find_row(fields.name[k])];
       const double value = number(fields.value[k]);
       if (!counts) continue;
       std::optional<double>& side = is_rhs ? row.rhs : row.range;
@@ -432,7 +436,8 @@ class MpsReader {
 
   NameTable no_names_;
   NameTable row_names_;
-  std::vector<Row> rows_;  // in the order of row_names_
+  List<Row> rows_;         // in the order of row_names_
+  IndexVector row_index_;  // Row::index of each, which fits the caches better
   std::string_view column_name_;
   Index column_ = 0;
   bool in_integer_block_ = false;

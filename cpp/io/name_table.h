@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/prefetch.h"
 #include "base/types.h"
 
 namespace powerlp::io {
@@ -17,6 +18,19 @@ class NameTable {
 
   Index find(std::string_view name) const { return slots_[place(name, slot_for(name))].index; }
   bool has(std::string_view name) const { return find(name) != kAbsent; }
+
+  // Starts loading the slots of the words that open `rest`, the unread part of the file. Without
+  // this, reading slows down as the table outgrows the caches.
+  void expect(std::string_view rest) const {
+    if (slots_.size() <= kCachedSlots || rest.size() > unexpected_) return;
+    const std::string_view text = rest.substr(0, kExpectedBytes);
+    unexpected_ = rest.size() - text.size();
+    for (std::size_t at = 0, end = 0; at < text.size(); at = end + 1) {
+      for (end = at; end < text.size() && text[end] > ' ';) ++end;
+      if (text[at] < 'A') continue;
+      prefetch(&slots_[scatter(slot_for(text.substr(at, end - at)).key) & (slots_.size() - 1)]);
+    }
+  }
 
   // The name's number, and whether it is new. The table keeps the view, not a copy.
   std::pair<Index, bool> insert(std::string_view name) {
@@ -32,6 +46,7 @@ class NameTable {
   const std::vector<std::string_view>& names() const { return names_; }
 
  private:
+  static constexpr std::size_t kCachedSlots = std::size_t{1} << 14U, kExpectedBytes = 512;
   static constexpr std::uint32_t kShort = sizeof(std::uint64_t);
 
   struct Slot {
@@ -66,7 +81,7 @@ class NameTable {
   }
 
   void grow() {
-    const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(2 * slots_.size()));
+    const List<Slot> old = std::exchange(slots_, List<Slot>(2 * slots_.size()));
     const std::size_t mask = slots_.size() - 1;
     for (const Slot& slot : old) {
       if (slot.index == kAbsent) continue;
@@ -76,8 +91,10 @@ class NameTable {
     }
   }
 
-  std::vector<Slot> slots_ = std::vector<Slot>(16);  // a power of two, at most half full
+  List<Slot> slots_ = List<Slot>(16);  // a power of two, at most half full
   std::vector<std::string_view> names_;
+  // The bytes at the end of the file that expect() has not seen.
+  mutable std::size_t unexpected_ = std::string_view::npos;
 };
 
 }  // namespace powerlp::io

@@ -1,6 +1,7 @@
 #include "linalg/blocks.h"
 
 #include <algorithm>
+#include <array>
 
 namespace powerlp::linalg {
 namespace {
@@ -157,9 +158,40 @@ Blocks::Blocks(const ReducedMatrix& matrix, const Layout& layout, const IndexVec
     values += Count{padded} * stride;
     united += padded;
   }
+  active_width_.resize(sources_.size());
+}
+
+// Returns the number of columns with a weight.
+Index Blocks::partition(const Source& source, const Vector& weight) {
+  Index* columns = columns_.data() + (source.scale - scale_.data());
+  std::array<std::pair<Index, Index>, kPanelWidth / 2> swaps;
+  Index count = 0, active = 0;
+  for (Index end = source.width; active < end;) {
+    if (weight[columns[active]] != 0) {
+      ++active;
+    } else if (weight[columns[--end]] != 0) {
+      std::swap(columns[active], columns[end]);
+      swaps[count++] = {active, end};
+    }
+  }
+  if (count == 0) return active;
+  double* values = values_.data() + (source.values - values_.data());
+  for (Index row = 0; row < source.count; ++row, values += source.stride) {
+    for (Index k = 0; k < count; ++k) std::swap(values[swaps[k].first], values[swaps[k].second]);
+  }
+  return active;
+}
+
+double Blocks::flops() const {
+  double flops = 0;
+  for (const Source& source : sources_) flops += 1.0 * source.count * source.count * source.width;
+  return flops;
 }
 
 void Blocks::set_weights(const Vector& weight) {
+  for (Index block = 0; block < length(sources_); ++block) {
+    active_width_[block] = partition(sources_[block], weight);
+  }
   for (std::size_t k = 0; k < columns_.size(); ++k) scale_[k] = -weight[columns_[k]];
 }
 

@@ -14,7 +14,10 @@ class Blocks {
 
   // Each has the scale -W, so that subtracting it adds its part of A W A'.
   const std::vector<Source>& sources() const { return sources_; }
+  // Moves the columns of weight zero to the end of their block, past its active width.
   void set_weights(const Vector& weight);
+  Index active_width(Index block) const { return active_width_[block]; }
+  double flops() const;
 
   bool contains(Index col) const { return contained_[col] != 0; }
   // The columns of A in a block.
@@ -23,7 +26,10 @@ class Blocks {
   }
 
  private:
+  Index partition(const Source& source, const Vector& weight);
+
   std::vector<Source> sources_;
+  IndexVector active_width_;
   std::vector<char> contained_;
   // Both padded to the stride of each block.
   IndexVector columns_;

@@ -43,14 +43,24 @@ Cholesky::Cholesky(const ReducedMatrix& matrix, Layout layout, int most_threads,
       pivots_(expected_pivots(matrix, layout_)),
       assembly_(matrix, layout_, pacer),
       simplicial_(layout_, pacer),
-      panels_(layout_, values_.data(), assembly_.blocks().sources(), most_threads, pacer) {}
+      panels_(layout_, values_.data(), assembly_.blocks(), most_threads, pacer) {}
 
-Index Cholesky::factor(const Vector& weight, const Vector& shift, Pacer& pacer) {
+Index Cholesky::factor(const Vector& weight, const Vector& shift, bool rough, Pacer& pacer) {
   std::fill(pivots_.replaced.begin(), pivots_.replaced.end(), 0);
   assembly_.assemble(weight, shift, values_.data(), pivots_.magnitude, pacer);
   simplicial_.factor(values_.data(), pivots_, pacer);
-  panels_.factor(pivots_, pacer);
+  panels_.factor(pivots_, rough, pacer);
   return static_cast<Index>(std::count(pivots_.replaced.begin(), pivots_.replaced.end(), 1));
+}
+
+double Cholesky::least_pivot() const {
+  double least = 1;
+  for (Index col = 0; col < layout_.size(); ++col) {
+    const double growth = pivots_.inverse[col] * pivots_.magnitude[col];
+    if (pivots_.replaced[col] != 0 || !(growth > 0)) return 0;
+    least = std::min(least, 1 / growth);
+  }
+  return least;
 }
 
 void Cholesky::solve(double* x) const {

@@ -13,8 +13,11 @@ class Cholesky {
   // Analyses. `matrix` must outlive the factor.
   Cholesky(const ReducedMatrix& matrix, Layout layout, int most_threads, Pacer& pacer);
 
-  // Returns the number of pivots that were replaced.
-  Index factor(const Vector& weight, const Vector& shift, Pacer& pacer);
+  // Returns the number of pivots that were replaced. If `rough`, the blocks may be multiplied in
+  // single precision.
+  Index factor(const Vector& weight, const Vector& shift, bool rough, Pacer& pacer);
+  // The least share of its diagonal entry that a pivot kept; zero if one was replaced.
+  double least_pivot() const;
 
   // In place, in the order of the factor's columns. x must be followed by kLanes zeros.
   void solve(double* x) const;

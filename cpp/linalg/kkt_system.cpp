@@ -5,6 +5,7 @@
 #include "linalg/cholesky.h"
 #include "linalg/plan.h"
 #include "linalg/products.h"
+#include "linalg/sieve.h"
 
 namespace powerlp {
 namespace {
@@ -46,11 +47,37 @@ struct KktSystem::State {
     }
     const double solve_cycles = cholesky.solve_cycles() + 2 * products.cycles();
     if (matrix.size() > 0) summary.factor_to_solve_cost = cholesky.factor_cycles() / solve_cycles;
+    const double block_cycles = cholesky.blocks().flops() / linalg::kFlopsPerCycle;
+    if (!options.cautious && matrix.kept.empty() && matrix.a->cols() > matrix.a->rows &&
+        block_cycles >
+            std::max(linalg::kSieveSolves * solve_cycles, cholesky.factor_cycles() / 2)) {
+      sieve.emplace(*matrix.a, cholesky.blocks());
+    }
+  }
+
+  Index approximate(const Vector& shift, double neglect, Pacer& pacer) {
+    const bool sifts = least_pivot >= linalg::kSievePivot;
+    bool rough = least_pivot >= linalg::kRoughPivot;
+    const Vector* sifted = sifts ? sieve->sift(weight, neglect) : nullptr;
+    const Vector& used = sifted != nullptr ? *sifted : weight;
+    Index replaced = cholesky.factor(used, shift, rough, pacer);
+
+    if (rough && cholesky.least_pivot() < linalg::kLeastRoughPivot) {
+      rough = false;
+      replaced = cholesky.factor(used, shift, rough, pacer);
+    }
+    is_approximate = sifted != nullptr || rough;
+    least_pivot = cholesky.least_pivot();
+    return replaced;
   }
 
   linalg::ReducedMatrix matrix;
   linalg::Cholesky cholesky;
   linalg::Products products;
+  std::optional<linalg::Sieve> sieve;
+  bool is_approximate = false;
+  // Of the last factorisation that could have been approximate.
+  double least_pivot = 1;
   // Those of the last factorisation, with zeros for the kept columns.
   Vector weight;
   Vector permuted;
@@ -64,12 +91,16 @@ KktSystem::KktSystem(const SparseMatrix& matrix, const LinearOptions& options, W
 
 KktSystem::~KktSystem() = default;
 
-Index KktSystem::factor(const Vector& weight, const Vector& shift, Watch& watch) {
+Index KktSystem::factor(const Vector& weight, const Vector& shift, Watch& watch, double neglect) {
   std::copy_n(weight.begin(), state_->weight.size(), state_->weight.begin());
   for (const Index col : state_->matrix.kept) state_->weight[col] = 0;
   Pacer pacer(watch);
-  return state_->cholesky.factor(weight, shift, pacer);
+  if (state_->sieve && neglect > 0) return state_->approximate(shift, neglect, pacer);
+  state_->is_approximate = false;
+  return state_->cholesky.factor(weight, shift, false, pacer);
 }
+
+bool KktSystem::is_approximate() const { return state_->is_approximate; }
 
 void KktSystem::solve(const Vector& f, const Vector& g, Vector& dx, Vector& dy) {
   const Index rows = state_->matrix.a->rows;

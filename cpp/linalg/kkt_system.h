@@ -19,7 +19,7 @@ struct LinearOptions {
   // Keeps exactly the columns with more entries than this, in place of the choice by cost.
   // The number of rows forces the normal equations, and 1 the augmented system.
   std::optional<Index> keep_longer_than;
-  // Pay much more for the normal equations, which are the most stable form.
+  // Pay much more for the normal equations, which are the most stable form, and never approximate.
   bool cautious = false;
   // A factor with more values than this is formed without maps of 32-bit positions.
   Count most_mapped_values = std::numeric_limits<std::uint32_t>::max();
@@ -61,7 +61,11 @@ class KktSystem {
   KktSystem& operator=(const KktSystem&) = delete;
 
   // Returns the number of pivots that were replaced.
-  Index factor(const Vector& weight, const Vector& shift, Watch& watch);
+  // A positive `neglect` lets a dense A W A' be approximated: without the columns that are light,
+  // by that share in the sense of sieve.h, and in single precision while it is well conditioned.
+  // solve() then meets the first equation, but misses the second a little.
+  Index factor(const Vector& weight, const Vector& shift, Watch& watch, double neglect = 0);
+  bool is_approximate() const;
 
   // One pass through the factor, with no refinement. The outputs must have their sizes already
   // and must not alias the inputs.

@@ -33,6 +33,16 @@ struct Lanes {
   void subtract_product(Lanes a, Lanes b) { v = _mm256_fnmadd_pd(a.v, b.v, v); }
 };
 
+// Eight numbers in single precision.
+struct Singles {
+  __m256 v;
+
+  static Singles all(float x) { return {_mm256_set1_ps(x)}; }
+  static Singles load(const float* from) { return {_mm256_loadu_ps(from)}; }
+  void store(float* to) const { _mm256_storeu_ps(to, v); }
+  void add_product(Singles a, Singles b) { v = _mm256_fmadd_ps(a.v, b.v, v); }
+};
+
 inline void transpose(Lanes& a, Lanes& b, Lanes& c, Lanes& d) {
   const __m256d even_ab = _mm256_unpacklo_pd(a.v, b.v);
   const __m256d odd_ab = _mm256_unpackhi_pd(a.v, b.v);
@@ -73,6 +83,16 @@ struct Lanes {
   Lanes abs() const { return {v.abs()}; }
   void add_product(const Lanes& a, const Lanes& b) { v += a.v * b.v; }
   void subtract_product(const Lanes& a, const Lanes& b) { v -= a.v * b.v; }
+};
+
+struct Singles {
+  using Array = Eigen::Array<float, 8, 1>;
+  Array v;
+
+  static Singles all(float x) { return {Array::Constant(x)}; }
+  static Singles load(const float* from) { return {Array::Map(from)}; }
+  void store(float* to) const { Array::Map(to) = v; }
+  void add_product(const Singles& a, const Singles& b) { v += a.v * b.v; }
 };
 
 inline void transpose(Lanes& a, Lanes& b, Lanes& c, Lanes& d) {

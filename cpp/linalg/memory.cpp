@@ -8,7 +8,6 @@
 #ifdef _WIN32
 #include <windows.h>
 #else
-#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 #endif
@@ -78,16 +77,6 @@ double available_bytes() {
 }
 
 #endif
-
-// Large pages save most of the page faults and address translations of a large factor.
-void prefer_large_pages([[maybe_unused]] void* begin, [[maybe_unused]] std::size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t kLargePage = std::size_t{1} << 21U;
-  if (std::align(kLargePage, kLargePage, begin, bytes) != nullptr) {
-    madvise(begin, bytes - bytes % kLargePage, MADV_HUGEPAGE);
-  }
-#endif
-}
 
 }  // namespace
 

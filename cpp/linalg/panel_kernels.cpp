@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "linalg/lanes.h"
+#include "linalg/rough_product.h"
 
 namespace powerlp::linalg {
 namespace {
@@ -198,9 +199,10 @@ inline Lanes weighted_squares(const double* rows, Count stride, const double* sc
 
 }  // namespace
 
-PanelWorkspace::PanelWorkspace(const Layout& layout, Index widest_source)
+PanelWorkspace::PanelWorkspace(const Layout& layout, Index widest_source, bool has_blocks)
     : local_row_(layout.size()),
       packed_(Count{round_to_lanes(widest_source)} * round_to_lanes(widest_source)),
+      rough_(has_blocks && widest_source >= kRoughWidth ? kRoughScratch : 0),
       corners_(round_to_lanes(widest_source) / kLanes) {}
 
 void PanelWorkspace::select(const Layout& layout, const Panel& panel, double* values) {
@@ -307,6 +309,14 @@ void PanelWorkspace::subtract(const Source& source, Index begin, Index end) {
   subtract_groups<false>(product, first_row.data(), groups);
 }
 
+void PanelWorkspace::subtract_roughly(const Source& source, Index begin, Index end) {
+  const bool consecutive = source.rows[end - 1] - source.rows[begin] == end - 1 - begin;
+  if (!consecutive || std::min(end - begin, source.width) < kRoughWidth)
+    return subtract(source, begin, end);
+  linalg::subtract_roughly(source, begin, end, {target_, panel_->stride, local_row_.data()},
+                           rough_.data());
+}
+
 void PanelWorkspace::factor(Pivots& pivots, double* scale) {
   const Panel panel = *panel_;
   const Count stride = panel.stride;
@@ -355,7 +365,7 @@ void add_magnitudes(const Source& source, Index begin, Index end, double* magnit
   for (Index row = begin - begin % kLanes; row < end; row += kLanes) {
     double squares[kLanes];
     const double* rows = source.values + Count{row} * source.stride;
-    weighted_squares(rows, source.stride, source.scale, source.stride).store(squares);
+    weighted_squares(rows, source.stride, source.scale, source.width).store(squares);
     const Index last = std::min(row + kLanes, end);
     for (Index r = std::max(row, begin); r < last; ++r)
       magnitude[source.rows[r]] += squares[r - row];

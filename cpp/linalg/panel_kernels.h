@@ -30,13 +30,16 @@ struct Corner {
 // The scratch space of one thread.
 class PanelWorkspace {
  public:
-  explicit PanelWorkspace(const Layout& layout, Index widest_source);
+  PanelWorkspace(const Layout& layout, Index widest_source, bool has_blocks);
 
   // Makes `panel` the target of the calls below.
   void select(const Layout& layout, const Panel& panel, double* values);
 
   // The source's rows [begin, end) must be those that are columns of the target.
   void subtract(const Source& source, Index begin, Index end);
+
+  // The same, in single precision where that is faster. Only for blocks.
+  void subtract_roughly(const Source& source, Index begin, Index end);
 
   // Leaves the strict lower triangle of L in the target, and D in `scale`.
   void factor(Pivots& pivots, double* scale);
@@ -50,6 +53,7 @@ class PanelWorkspace {
   // For each row of the factor that the target has, its place there.
   IndexVector local_row_;
   AlignedBuffer packed_;
+  std::vector<float> rough_;
   // Not a local array: GCC 12 at -O3 lets other variables overwrite that on the stack.
   std::vector<Corner> corners_;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/prefetch.h"
 #include "linalg/lanes.h"
 
 namespace powerlp::linalg {
@@ -22,11 +23,21 @@ inline void with_stride(Index stride, Body body) {
   // clang-format on
 }
 
+// The processor does not see four short rows side by side as one stream, and would wait for memory
+// half of the time. So each step along them fetches its share of the rows to come.
+inline void fetch_ahead(const double* rows, Count step) {
+  constexpr Count kAhead = Count{2} * kLanes * kPanelWidth, kLineNumbers = 8;
+  prefetch(rows + kLanes * step + kAhead);
+  prefetch(rows + kLanes * step + kAhead + kLineNumbers);
+}
+
 // The products of four rows with the first `depth` entries of x; `depth` is not zero.
 inline Lanes four_dots(const double* rows, Count stride, Count depth, const double* x) {
   Lanes sum[kLanes];
   for (Index r = 0; r < kLanes; ++r) sum[r] = Lanes::load(rows + r * stride) * Lanes::load(x);
+  fetch_ahead(rows, 0);
   for (Count k = kLanes; k < depth; k += kLanes) {
+    fetch_ahead(rows, k);
     const Lanes right = Lanes::load(x + k);
     for (Index r = 0; r < kLanes; ++r)
       sum[r].add_product(Lanes::load(rows + r * stride + k), right);
@@ -42,6 +53,7 @@ inline void subtract_four_rows(const double* rows, Count stride, Count depth,
   const Lanes c = Lanes::all(factor[2]);
   const Lanes d = Lanes::all(factor[3]);
   for (Count k = 0; k < depth; k += kLanes) {
+    fetch_ahead(rows, k);
     Lanes sum = Lanes::load(rows + k) * a;
     sum.add_product(Lanes::load(rows + stride + k), b);
     sum.add_product(Lanes::load(rows + 2 * stride + k), c);

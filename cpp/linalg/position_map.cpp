@@ -47,7 +47,7 @@ Occurrences sort_by_row(Index size, const Runs& runs, const IndexVector& rows, P
 
 // Sets the position of each row of `col`, less the offset returned. A panel is done once, at its
 // last column.
-Position locate_rows(const Layout& layout, Index col, std::vector<Position>& of_row) {
+Position locate_rows(const Layout& layout, Index col, List<Position>& of_row) {
   if (col < layout.simplicial) {
     of_row[col] = col;
     for (Index k = layout.simplicial_start[col]; k < layout.simplicial_start[col + 1]; ++k) {
@@ -75,7 +75,7 @@ PositionMap map_outer_products(const Layout& layout, const Runs& runs, const Ind
   require_memory("the map of the factor",
                  static_cast<double>(occurrences.map_size) * sizeof(Position));
   PositionMap map(occurrences.map_size);
-  std::vector<Position> of_row(layout.size(), 0);
+  List<Position> of_row(layout.size(), 0);
   // Each pair is written from both of its rows, to spare a test. The earlier row is the pair's
   // column in the lower triangle, so going backwards leaves the right position.
   for (Index col = layout.size() - 1; col >= 0; --col) {

@@ -5,7 +5,7 @@
 namespace powerlp::linalg {
 
 using Position = std::uint32_t;
-using PositionMap = std::vector<Position>;
+using PositionMap = List<Position>;
 
 // Where the outer product of each column of `runs` lies in the factor: for a column with entries
 // 0, 1, 2, the positions of the pairs 00, 10, 11, 20, 21, 22. `rows` holds the row of the factor

@@ -34,29 +34,29 @@ int threads_for(double flops, int most_threads) {
 
 }  // namespace
 
-SupernodalPanels::SupernodalPanels(const Layout& layout, double* values,
-                                   const std::vector<Source>& blocks, int most_threads,
-                                   Pacer& pacer)
-    : layout_(layout), values_(values) {
+SupernodalPanels::SupernodalPanels(const Layout& layout, double* values, const Blocks& blocks,
+                                   int most_threads, Pacer& pacer)
+    : layout_(layout), blocks_(blocks), values_(values) {
   if (layout.panels.empty()) return;
   Count scales = 0;
   for (const Panel& panel : layout.panels) scales += panel.stride;
   scale_.resize(scales);
-  sources_.reserve(layout.panels.size() + blocks.size());
+  sources_.reserve(layout.panels.size() + blocks.sources().size());
   const double* scale = scale_.data();
   for (const Panel& panel : layout.panels) {
     sources_.push_back({values + panel.values_below(), layout.rows_of(panel), scale, panel.below,
                         panel.width, panel.stride});
     scale += panel.stride;
   }
-  sources_.insert(sources_.end(), blocks.begin(), blocks.end());
+  sources_.insert(sources_.end(), blocks.sources().begin(), blocks.sources().end());
 
   const Vector flops = list_updates(pacer);
   flops_ = std::accumulate(flops.begin(), flops.end(), 0.0);
   const int threads = std::min(threads_for(flops_, most_threads), length(layout.panels));
   Index widest = 0;
   for (const Source& source : sources_) widest = std::max(widest, source.width);
-  for (int thread = 0; thread < threads; ++thread) workspaces_.emplace_back(layout, widest);
+  for (int thread = 0; thread < threads; ++thread)
+    workspaces_.emplace_back(layout, widest, !blocks.sources().empty());
   if (threads == 1) return;
   plan_tasks(flops, threads);
   finished_ = std::vector<std::atomic<bool>>(layout.panels.size());
@@ -167,11 +167,16 @@ bool SupernodalPanels::factor_panel(Index index, PanelWorkspace& workspace, Pivo
     const Update update = updates_[k];
     const Source& source = sources_[update.source];
     const bool is_block = update.source >= panels;
+    if (source.width == 0) continue;
     if (pool_ && (is_block ? stopped_.load() : !await(update.source, pacer))) return false;
     if (is_block || !pivots.definite) {
       add_magnitudes(source, update.begin, update.end, pivots.magnitude.data());
     }
-    workspace.subtract(source, update.begin, update.end);
+    if (is_block && rough_) {
+      workspace.subtract_roughly(source, update.begin, update.end);
+    } else {
+      workspace.subtract(source, update.begin, update.end);
+    }
     if (pacer != nullptr) pacer->advance(Count{source.count - update.begin} * source.width);
   }
   workspace.factor(pivots, scale_.data() + (sources_[index].scale - scale_.data()));
@@ -206,7 +211,11 @@ void SupernodalPanels::factor_in_parallel(Pivots& pivots, Pacer& pacer) {
   if (failure) std::rethrow_exception(failure);
 }
 
-void SupernodalPanels::factor(Pivots& pivots, Pacer& pacer) {
+void SupernodalPanels::factor(Pivots& pivots, bool rough, Pacer& pacer) {
+  rough_ = rough;
+  for (Index block = 0; block < length(blocks_.sources()); ++block) {
+    sources_[length(layout_.panels) + block].width = blocks_.active_width(block);
+  }
   if (pool_) return factor_in_parallel(pivots, pacer);
   for (Index index = 0; index < length(layout_.panels); ++index) {
     factor_panel(index, workspaces_[0], pivots, &pacer);

@@ -3,7 +3,7 @@
 #include <atomic>
 
 #include "base/thread_pool.h"
-#include "linalg/panel_kernels.h"
+#include "linalg/blocks.h"
 
 namespace powerlp::linalg {
 
@@ -14,11 +14,12 @@ namespace powerlp::linalg {
 // only when it reaches a source that is not finished, so the panels of a large supernode overlap.
 class SupernodalPanels {
  public:
-  // `blocks` are further sources, which are always ready.
-  SupernodalPanels(const Layout& layout, double* values, const std::vector<Source>& blocks,
-                   int most_threads, Pacer& pacer);
+  // The blocks are further sources, which are always ready.
+  SupernodalPanels(const Layout& layout, double* values, const Blocks& blocks, int most_threads,
+                   Pacer& pacer);
 
-  void factor(Pivots& pivots, Pacer& pacer);
+  // If `rough`, the blocks may be multiplied in single precision.
+  void factor(Pivots& pivots, bool rough, Pacer& pacer);
   // Their part of x = L^-1 x, and of x = L'^-1 x.
   void solve_forward(double* x) const;
   void solve_backward(double* x) const;
@@ -48,6 +49,7 @@ class SupernodalPanels {
   void factor_in_parallel(Pivots& pivots, Pacer& pacer);
 
   const Layout& layout_;
+  const Blocks& blocks_;
   double* values_;
   // The lower part of each panel, then the blocks.
   std::vector<Source> sources_;
@@ -55,6 +57,7 @@ class SupernodalPanels {
   std::vector<Count> update_start_;
   std::vector<Update> updates_;
   double flops_ = 0;
+  bool rough_ = false;
 
   std::vector<PanelWorkspace> workspaces_;
   std::vector<Task> tasks_;

@@ -15,6 +15,9 @@ constexpr double kShift = 1e-12, kKeptShift = 1e-10;
 // The proximal term of a free column, as a share of a basic column's barrier term, and its limit.
 constexpr double kTether = 0.1, kMostTether = 1e-4;
 
+// The share of light dense columns that a factor may leave out. At 0.3 the steps get shorter.
+constexpr double kNeglect = 0.05;
+
 // The range of the factor by which a step aims to shrink the products.
 constexpr double kLeastShrink = 1e-8, kMostShrink = 0.3;
 // A gap this many times the complementarity is held open by infeasibility.
@@ -71,6 +74,7 @@ PrimalDual::PrimalDual(const Form& form, Projector& projector, Iterate start)
       miss_(form.rows()),
       no_residual_(form.rows()),
       damping_(kLeastDamping),
+      neglect_(kNeglect),
       correctors_(correctors_worth(projector.system().summary())) {
   point_ = std::move(start);
   measure();
@@ -108,6 +112,10 @@ void PrimalDual::find_direction() {
     add_correctors(predict());
     const double miss = refine();
     if (miss == 0) return;
+    if (projector_.system().is_approximate()) {
+      neglect_ = 0;
+      continue;
+    }
     if (first_miss == 0) first_miss = miss;
     if (damping_ >= kMostDamping) {
       if (miss < first_miss / 2) return;
@@ -142,7 +150,7 @@ void PrimalDual::factor() {
     const double size = 1 + std::abs(point_.x[j]);
     weight[j] = size / (size * weight[j] + damping_);
   }
-  projector_.factor(projector_.system().summary().kept_columns > 0 ? kKeptShift : kShift);
+  projector_.factor(projector_.system().summary().kept_columns > 0 ? kKeptShift : kShift, neglect_);
 }
 
 // The Newton direction that changes the products slack * dual by aim_. A full one also removes the
@@ -265,7 +273,11 @@ double PrimalDual::refine() {
   const double attainable = kLeastMiss * residuals_.primal_scale;
   const double worth =
       kMissShare * residuals_.complementarity / (1 + std::sqrt(dot(point_.y, point_.y)));
-  const double harmless = std::min(worth, kMostMiss * residuals_.primal_scale);
+  // An approximate factor misses by design, and refining it to rounding level would cost what it
+  // saves.
+  const double harmless = projector_.system().is_approximate()
+                              ? worth
+                              : std::min(worth, kMostMiss * residuals_.primal_scale);
   const double target =
       std::max({kMissShare * residuals_.primal_norm, attainable, harmless, borne_});
   projector_.system().multiply(best_.move.dx, miss_);

@@ -22,10 +22,10 @@ Projector::Projector(const Form& form, KktSystem& system, Watch& watch)
       search_(form),
       correction_(form) {}
 
-void Projector::factor(double shift) {
+void Projector::factor(double shift, double neglect) {
   fill(shift_, shift);
   release();
-  system_.factor(weight_, shift_, watch_);
+  system_.factor(weight_, shift_, watch_, neglect);
 }
 
 void Projector::factor_with_relative_shift(double share) {

@@ -32,8 +32,8 @@ class Projector {
 
   // The diagonal of W. Set it, then call factor().
   Vector& weight() { return weight_; }
-  // Factors A W A' + shift I, and releases all columns.
-  void factor(double shift);
+  // Factors A W A' + shift I, and releases all columns. KktSystem explains `neglect`.
+  void factor(double shift, double neglect = 0);
   // The same with each row's shift a share of its own diagonal entry.
   void factor_with_relative_shift(double share);
 

@@ -11,14 +11,15 @@ constexpr double kFarSlack = 1e2;
 // A warm start pushes a value less if its partner is this many times the typical size.
 constexpr double kFarFromTypical = 1e4;
 constexpr double kLeastPush = 1e-2;
-constexpr double kShift = 1e-8;
+// The start is a guess, so its factor may be approximate.
+constexpr double kShift = 1e-8, kNeglect = 1e-3;
 // What is left of a vanished value when a run ends.
 constexpr double kNoise = 1e-8;
 
 void least_squares_point(const Form& form, Projector& projector, Iterate& point) {
   fill(projector.weight(), 1);
 
-  projector.factor(kShift);
+  projector.factor(kShift, kNeglect);
   Move move(form);
   projector.solve(Vector(form.cols()), form.b, move);
   point.x = move.dx;

@@ -33,8 +33,8 @@ double nearest_power(double log) {
 
 // Curtis and Reid's least-squares problem for the logarithms of the entries, by alternating
 // between rows and columns. Singleton columns are left out: any row unit suits them.
-std::vector<float> row_logs(const SparseMatrix& a) {
-  std::vector<float> logs(a.entries()), row(a.rows, 0), sum(a.rows), share(a.rows, 0);
+List<float> row_logs(const SparseMatrix& a) {
+  List<float> logs(a.entries()), row(a.rows, 0), sum(a.rows), share(a.rows, 0);
   IndexVector columns;
   columns.reserve(a.cols());
   for (Index j = 0; j < a.cols(); ++j) {
@@ -72,7 +72,7 @@ std::vector<float> row_logs(const SparseMatrix& a) {
 
 void scale_rows(Form& form) {
   SparseMatrix& a = form.matrix;
-  const std::vector<float> logs = row_logs(a);
+  const List<float> logs = row_logs(a);
   Vector inverse(a.rows);
   for (Index i = 0; i < a.rows; ++i) {
     form.row_unit[i] = nearest_power(logs[i]);

@@ -29,6 +29,7 @@ LinePool::LinePool(const IndexVector& room) : slots_(room.size()) {
   }
   capacity_ = 2 * used_ + kSpareRoom;
   entries_.reset(new Entry[capacity_]);
+  prefer_large_pages(entries_.get(), used_ * sizeof(Entry));
 }
 
 void LinePool::widen(Index line) {

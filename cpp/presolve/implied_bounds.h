@@ -28,7 +28,7 @@ struct ImpliedBounds {
 // that are still alive.
 template <Side kSide, typename Constraint>
 Estimate implied_end(Line line, Index self, const std::vector<ImpliedBounds>& variables,
-                     const std::vector<Constraint>& constraints) {
+                     const List<Constraint>& constraints) {
   Estimate end{0, 0};
   for (const Entry& entry : line) {
     const ImpliedBounds& variable = variables[entry.index];

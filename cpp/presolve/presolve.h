@@ -24,6 +24,9 @@ struct Presolved {
   std::shared_ptr<const UndoStack> undo;
 };
 
+// False for a large dense matrix with no short lines and no parallel ones.
+bool is_worth_presolving(const SparseMatrix& matrix);
+
 // The model must have no crossed bounds.
 Presolved presolve(const Model& model, Watch& watch);
 

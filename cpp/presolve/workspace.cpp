@@ -22,7 +22,7 @@ Tightened intersect(Interval& bounds, const Interval& other, double magnitude) {
 }
 
 template <typename State>
-IndexVector alive_indices(const std::vector<State>& lines, Index alive) {
+IndexVector alive_indices(const List<State>& lines, Index alive) {
   IndexVector indices(alive);
   for (Index line = 0, kept = 0; kept < alive; ++line) {
     indices[kept] = line;

@@ -71,8 +71,8 @@ class Workspace {
   Workspace(const Model& model, Watch& watch);
 
   DynamicMatrix matrix;
-  std::vector<Row> rows;
-  std::vector<Column> cols;
+  List<Row> rows;
+  List<Column> cols;
   double offset;
   std::shared_ptr<UndoStack> undo;
   // Changed rows of at most two entries; all changed rows; changed columns.
@@ -156,7 +156,7 @@ class Workspace {
     for (const Entry& entry : matrix.col(col)) touch_row(entry.index);
   }
 
-  std::vector<Activity> activities_;
+  List<Activity> activities_;
   Index rows_left_, cols_left_;
   Count budget_;
   Count spent_ = 0, next_check_ = kWorkPerCheck;

@@ -20,7 +20,7 @@ using Input = py::array_t<Number, py::array::c_style | py::array::forcecast>;
 using Output = py::array_t<double>;
 
 template <typename Number>
-std::vector<Number> copy_in(const Input<Number>& array, Index size) {
+List<Number> copy_in(const Input<Number>& array, Index size) {
   if (array.size() != size) throw py::value_error("an array has the wrong length");
   return {array.data(), array.data() + size};
 }
@@ -75,13 +75,15 @@ class OwnedSystem {
   }
 
   Index factor(const Input<double>& weight, const Input<double>& shift, double time_limit,
-               int repeat) {
+               int repeat, double neglect) {
     const Vector own_weight = copy_in(weight, matrix_.cols());
     const Vector own_shift = copy_in(shift, matrix_.rows);
     Index replaced = 0;
     factored_ = false;
     run_watched(time_limit, [&](Watch& watch) {
-      for (int k = 0; k < repeat; ++k) replaced = system_->factor(own_weight, own_shift, watch);
+      for (int k = 0; k < repeat; ++k) {
+        replaced = system_->factor(own_weight, own_shift, watch, neglect);
+      }
     });
     factored_ = repeat > 0;
     return replaced;
@@ -108,6 +110,8 @@ class OwnedSystem {
     system_->multiply_transposed(copy_in(y, matrix_.rows), out);
     return copy_out(out);
   }
+
+  bool is_approximate() const { return system_->is_approximate(); }
 
   py::dict summary() const {
     using namespace py::literals;
@@ -138,10 +142,11 @@ void bind_linalg(py::module_& module) {
            "matrix"_a, py::kw_only(), "backend"_a = "auto", "threads"_a = 1,
            "keep_longer_than"_a = py::none(), "mapped"_a = true, "time_limit"_a = kInfinity)
       .def("factor", &OwnedSystem::factor, "weight"_a, "shift"_a, "time_limit"_a = kInfinity,
-           "repeat"_a = 1)
+           "repeat"_a = 1, "neglect"_a = 0)
       .def("solve", &OwnedSystem::solve, "f"_a, "g"_a, "repeat"_a = 1)
       .def("multiply", &OwnedSystem::multiply)
       .def("multiply_transposed", &OwnedSystem::multiply_transposed)
+      .def_property_readonly("is_approximate", &OwnedSystem::is_approximate)
       .def_property_readonly("summary", &OwnedSystem::summary);
 }
 

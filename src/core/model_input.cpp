@@ -26,7 +26,7 @@ std::optional<py::array> plain_array(py::handle object, int dimensions) {
 }
 
 template <typename T>
-bool read_vector(py::handle object, Count size, std::vector<T>& out) {
+bool read_vector(py::handle object, Count size, List<T>& out) {
   const auto array = plain_array<T>(object, 1);
   if (!array || array->size() != size) return false;
   const T* first = static_cast<const T*>(array->data());

@@ -20,7 +20,7 @@ struct Reduction {
 };
 
 template <typename Item>
-std::vector<Item> to_vector(const py::handle& values, const char* name, Index size = -1) {
+List<Item> to_vector(const py::handle& values, const char* name, Index size = -1) {
   const auto array = py::cast<py::array_t<Item, py::array::c_style | py::array::forcecast>>(values);
   if (size >= 0 && array.size() != size) {
     throw py::value_error(std::string(name) + " must have length " + std::to_string(size));
@@ -29,7 +29,7 @@ std::vector<Item> to_vector(const py::handle& values, const char* name, Index si
 }
 
 template <typename Item>
-py::array_t<Item> to_array(const std::vector<Item>& values) {
+py::array_t<Item> to_array(const List<Item>& values) {
   return py::array_t<Item>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 

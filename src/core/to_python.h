@@ -15,8 +15,8 @@ inline pybind11::object number_or_none(double value) {
 }
 
 // With an `owner` that keeps the values alive the array is a view; without one, a copy.
-template <typename T>
-pybind11::object to_array(const std::vector<T>& values, pybind11::handle owner = {}) {
+template <typename T, typename Allocator>
+pybind11::object to_array(const std::vector<T, Allocator>& values, pybind11::handle owner = {}) {
   return pybind11::array_t<T>(static_cast<pybind11::ssize_t>(values.size()), values.data(), owner);
 }
 

@@ -16,15 +16,15 @@ namespace {
 
 // The array takes over the vector's memory.
 template <typename T>
-py::array_t<T> to_array(std::vector<T>& values) {
-  auto owned = std::make_unique<std::vector<T>>(std::move(values));
-  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<std::vector<T>*>(p); });
-  const std::vector<T>* vector = owned.release();
+py::array_t<T> to_array(List<T>& values) {
+  auto owned = std::make_unique<List<T>>(std::move(values));
+  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<List<T>*>(p); });
+  const List<T>* vector = owned.release();
   return py::array_t<T>(static_cast<py::ssize_t>(vector->size()), vector->data(), owner);
 }
 
 template <typename T>
-std::vector<T> to_vector(const py::handle& values) {
+List<T> to_vector(const py::handle& values) {
   const auto array = values.cast<py::array_t<T, py::array::c_style | py::array::forcecast>>();
   return {array.data(), array.data() + array.size()};
 }

@@ -1,0 +1,17 @@
+#include "base/large_pages.h"
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+namespace powerlp {
+
+void prefer_large_pages([[maybe_unused]] void* begin, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  if (std::align(kLargePage, kLargePage, begin, bytes) != nullptr) {
+    madvise(begin, bytes - bytes % kLargePage, MADV_HUGEPAGE);
+  }
+#endif
+}
+
+}  // namespace powerlp
