@@ -30,10 +30,15 @@ Ending attempt(const std::shared_ptr<const Model>& model, const Options& options
                Journal& journal, Memory& memory, Answer& answer) {
   const auto reduction = std::make_shared<Reduction>();
   reduction->original = model;
+  const bool centering = options.center && !plan.auxiliary;
   if (plan.presolve) {
-    const Presolved& presolved = reduction->presolved.emplace(presolve(*model, journal.watch()));
+    const auto shrink = centering ? presolve_keeping_faces : presolve;
+    const Presolved& presolved = reduction->presolved.emplace(shrink(*model, journal.watch()));
     if (presolved.outcome == Presolved::Outcome::infeasible) return Ending::infeasible;
     if (presolved.outcome == Presolved::Outcome::unbounded) return Ending::unbounded;
+    if (presolved.model.rows() == model->rows() && presolved.model.cols() == model->cols() &&
+        centering)
+      reduction->presolved.reset();
   }
   reduction->form = make_form(reduction->reduced(), plan.scale);
   journal.watch().check();
@@ -42,8 +47,7 @@ Ending attempt(const std::shared_ptr<const Model>& model, const Options& options
   if (form.cols() == 0) {
     if (referee.offer(form.zero_point(), true) == Grade::wrong) return Ending::infeasible;
     const bool no_rows = form.rows() == 0;
-    if (options.center && !plan.presolve)
-      referee.offer_centers(form.zero_point(), {{true, true}, {no_rows, no_rows}});
+    if (centering) referee.offer_centers(form.zero_point(), {{true, true}, {no_rows, no_rows}});
     return Ending::solved;
   }
 

@@ -48,12 +48,13 @@ bool ModelReferee::offer_centers(const Iterate& point, const Centers& centers) {
   Answer fresh;
   const Solution solution = reduction_->recover(point);
   if (fresh.consider(model, solution, true, tolerance_) == Grade::wrong) return false;
+  const bool unbounded = reduction_->presolved && reduction_->presolved->has_unbounded_duals;
   fresh.faces = {sides(solution.reduced_costs, model.col_lower, model.col_upper),
                  sides(solution.row_duals, model.row_lower, model.row_upper),
                  centers.primal.unique,
-                 centers.dual.unique,
+                 centers.dual.unique && !unbounded,
                  centers.primal.centered,
-                 centers.dual.centered};
+                 centers.dual.centered && !unbounded};
   answer_ = std::move(fresh);
   return true;
 }

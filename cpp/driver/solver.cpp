@@ -58,9 +58,8 @@ class Search {
  private:
   Status settle() {
     Plan plan;
-    // Presolve would not keep the user's point interior, nor the optimal faces whole.
-    plan.presolve = options_.presolve && !options_.center &&
-                    !(options_.x0 && options_.method == Method::power) &&
+    // Presolve would not keep the user's point interior.
+    plan.presolve = options_.presolve && !(options_.x0 && options_.method == Method::power) &&
                     is_worth_presolving(model_->matrix);
     plan.scale = options_.scale;
 
@@ -69,7 +68,11 @@ class Search {
     if (plan.warm && try_plan(plan) == Ending::solved) return Status::optimal;
     plan.warm = false;
     const Ending ending = try_plan(plan);
-    if (ending == Ending::solved) return Status::optimal;
+    if (ending == Ending::solved) {
+      // Whether a close partition can be decided is partly luck, so it gets a second run.
+      if (options_.center && !answer_.faces && std::exchange(plan.presolve, false)) try_plan(plan);
+      return Status::optimal;
+    }
 
     certificates_ = find_certificates(*model_, options_, answer_.runaway, journal_);
     if (certificates_.dual_ray) return Status::infeasible;

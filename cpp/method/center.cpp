@@ -8,12 +8,17 @@ namespace powerlp {
 namespace {
 
 constexpr int kMostSteps = 60;
-// A value that Newton's method raises by this share may be unbounded. It is, if a ray keeps the
-// second share of that rise.
+// If the face has a ray, Newton's method raises some value by all of its size, rounding apart.
+constexpr double kRayRise = 0.95;
+// A value that rises by this share may then be unbounded. It is, if a ray keeps the second share of
+// that rise.
 constexpr double kGrowing = 0.5, kRayShare = 0.01;
 constexpr double kShareToBound = 0.999;
-// Newton's method converges quadratically, so a step this small leaves an error of its square.
-constexpr double kLastChange = 1e-4;
+// A relative step leaves an error of about its square, so one this small needs no line search,
+constexpr double kWholeStep = 1e-2;
+// and after one this small the next needs no new factor.
+constexpr double kReuseDrift = 3e-3;
+constexpr double kLastError = 1e-8;
 constexpr double kLongestStep = 4.0;
 // An unbounded value moves this many times as easily as its size suggests.
 constexpr double kLooseness = 10.0;
@@ -29,8 +34,12 @@ class Centering {
         factors_(std::move(units)),
         unbounded_(values_.size()),
         gradient_(values_.size()),
-        curvature_(values_.size()) {
-    for (double& factor : factors_) factor = std::pow(factor, 1 - bend_);
+        curvature_(values_.size()),
+        change_(values_.size()) {
+    for (Index k = 0; k < length(values_); ++k) {
+      if (values_[k] > 0) positive_.push_back(k);
+      if (bend_ != 1) factors_[k] = std::pow(factors_[k], 1 - bend_);
+    }
   }
 
   bool converged() const { return converged_; }
@@ -38,43 +47,45 @@ class Centering {
 
   // Returns the length of the step, or 0 if none could be taken.
   double step() {
-    for (Index k = 0; k < length(values_); ++k) {
-      const double slope = values_[k] > 0 ? slope_at(k, values_[k]) : 0;
-      gradient_[k] = unbounded_[k] ? 0 : slope;
-      curvature_[k] = values_[k] > 0 ? bend_ * slope / values_[k] /
-                                           (unbounded_[k] ? kLooseness * kLooseness : 1)
-                                     : 0;
-    }
-    if (!face_.newton(gradient_, curvature_, move_)) return 0;
-    const double fall = largest(length(values_), [&](Index k) { return -change(k); });
-    const double rise = largest(length(values_), [&](Index k) { return change(k); });
-    const bool found = rise > kGrowing && fall < 1 && find_ray();
-    if (found) return 1;
-    converged_ = std::max(fall, rise) / bend_ < kLastChange;
+    const bool reuse = drift_ < kReuseDrift;
+    differentiate();
+    if (!reuse) face_.factor(curvature_);
+    if (!face_.newton(gradient_, move_)) return 0;
+    for (const Index k : positive_)
+      change_[k] = gradient_[k] > 0 ? bend_ * move_.values[k] / values_[k] : 0;
+    const double fall = largest(length(change_), [&](Index k) { return -change_[k]; });
+    const double rise = largest(length(change_), [&](Index k) { return change_[k]; });
+    const double size = std::max(fall, rise) / bend_;
+    converged_ = size * (reuse ? drift_ + size : size) < kLastError;
+    drift_ = reuse ? kInfinity : size;
+    if (rise > kRayRise && fall < 1) find_ray();
     const double distance =
-        converged_ ? 1 : line_search(std::min(kLongestStep, kShareToBound * bend_ / fall));
+        size < kWholeStep ? 1 : line_search(std::min(kLongestStep, kShareToBound * bend_ / fall));
     advance(distance);
     return distance;
   }
 
  private:
-  double slope_at(Index k, double value) const {
-    return bend_ == 1 ? 1 / value : factors_[k] * std::pow(value, -bend_);
+  void differentiate() {
+    for (const Index k : positive_) {
+      const double inverse = 1 / values_[k];
+      const double slope = bend_ == 1 ? inverse : factors_[k] * std::pow(inverse, bend_);
+      gradient_[k] = unbounded_[k] ? 0 : slope;
+      curvature_[k] = bend_ * slope * inverse * (unbounded_[k] ? 1 / (kLooseness * kLooseness) : 1);
+    }
   }
-  bool counts(Index k) const { return values_[k] > 0 && !unbounded_[k]; }
-  // Newton's relative change of a value: near 1 if nothing holds it back, near 0 at a center.
-  double change(Index k) const { return counts(k) ? bend_ * move_.values[k] / values_[k] : 0; }
 
   double line_search(double longest) const {
     double low = 0, high = longest, distance = std::min(1.0, 0.9 * longest);
     for (int round = 0; round < 12; ++round) {
       double slope = 0, curvature = 0;
-      for (Index k = 0; k < length(values_); ++k) {
-        if (!counts(k)) continue;
-        const double value = values_[k] + distance * move_.values[k];
-        const double term = slope_at(k, value) * move_.values[k];
+      for (const Index k : positive_) {
+        if (gradient_[k] == 0) continue;
+        const double shrink = bend_ / (bend_ + distance * change_[k]);
+        const double term =
+            gradient_[k] * move_.values[k] * (bend_ == 1 ? shrink : std::pow(shrink, bend_));
         slope += term;
-        curvature += bend_ * term * move_.values[k] / value;
+        curvature += term * change_[k] * shrink;
       }
       (slope > 0 ? low : high) = distance;
       const double next = distance + slope / curvature;
@@ -87,7 +98,7 @@ class Centering {
   // Unbounded values never block a move: the ray makes up for what they would lose.
   void advance(double distance) {
     add_scaled(face_.position(), distance, move_.position);
-    const double lift = largest(length(values_), [&](Index k) {
+    const double lift = bounded() ? 0 : largest(length(values_), [&](Index k) {
       return unbounded_[k] ? -(values_[k] / 2 + distance * move_.values[k]) / ray_.values[k] : 0;
     });
     add_scaled(values_, distance, move_.values);
@@ -97,12 +108,12 @@ class Centering {
   }
 
   // Looks in the Newton move for a ray of the face, and marks the values that grow along it.
-  bool find_ray() {
+  void find_ray() {
     std::vector<bool> growing = unbounded_;
-    for (Index k = 0; k < length(values_); ++k) growing[k] = growing[k] || change(k) > kGrowing;
+    for (Index k = 0; k < length(values_); ++k) growing[k] = growing[k] || change_[k] > kGrowing;
     FaceMove ray = move_;
     for (int round = 0; round < 3 && growing != unbounded_; ++round) {
-      if (!face_.confine(growing, ray)) return false;
+      if (!face_.confine(growing, ray)) return;
       bool holds = true;
       for (Index k = 0; k < length(values_); ++k) {
         if (!growing[k] || unbounded_[k] || ray.values[k] > kRayShare * move_.values[k]) continue;
@@ -111,9 +122,9 @@ class Centering {
       if (!holds) continue;
       merge_ray(std::move(ray));
       unbounded_ = std::move(growing);
-      return true;
+      for (const Index k : positive_) gradient_[k] = unbounded_[k] ? 0 : gradient_[k];
+      return;
     }
-    return false;
   }
 
   // Adds enough of the old ray for the values found before to keep growing.
@@ -133,7 +144,12 @@ class Centering {
   double bend_;  // 1 - p
   Vector factors_;
   std::vector<bool> unbounded_;
+  IndexVector positive_;
   Vector gradient_, curvature_;
+  // Newton's relative change of each value: near 1 if nothing holds it back, near 0 at a center.
+  Vector change_;
+  // The relative size of the move since the last factorisation.
+  double drift_ = kInfinity;
   FaceMove move_, ray_;
   bool converged_ = false;
 };

@@ -75,15 +75,19 @@ void DualFace::weigh_basic_columns() {
   }
 }
 
-bool DualFace::newton(const Vector& gradient, const Vector& curvature, FaceMove& move) {
-  Vector u = multipliers_;
+void DualFace::factor(const Vector& curvature) {
   for (Index k = 0; k < form_.pairs(); ++k) {
-    if (point_.slack[k] != 0) continue;
-    u[form_.column_of(k)] = -form_.sign_of(k) * gradient[k];
-    projector_.weight()[form_.column_of(k)] = curvature[k];
+    if (point_.slack[k] == 0) projector_.weight()[form_.column_of(k)] = curvature[k];
   }
   weigh_basic_columns();
   projector_.factor_with_relative_shift(kShift);
+}
+
+bool DualFace::newton(const Vector& gradient, FaceMove& move) {
+  Vector u = multipliers_;
+  for (Index k = 0; k < form_.pairs(); ++k) {
+    if (point_.slack[k] == 0) u[form_.column_of(k)] = -form_.sign_of(k) * gradient[k];
+  }
   Vector g(form_.rows());
   projector_.system().multiply(u, g);
   const double miss = projector_.restore(g, work_, {kNewtonAccuracy * max_norm(g), kNewtonSteps});

@@ -12,7 +12,8 @@ class DualFace final : public Face {
   Vector& position() override { return point_.y; }
   Vector& values() override { return point_.dual; }
   bool has_line() override;
-  bool newton(const Vector& gradient, const Vector& curvature, FaceMove& move) override;
+  void factor(const Vector& curvature) override;
+  bool newton(const Vector& gradient, FaceMove& move) override;
   bool confine(const std::vector<bool>& growing, FaceMove& move) override;
   void settle() override;
 

@@ -29,9 +29,10 @@ class Face {
   // Whether the face holds a line along which no value changes.
   virtual bool has_line() = 0;
 
-  // The move that maximises gradient'v - v' diag(curvature) v / 2 over changes v of the values.
-  // Factors anew. Returns false if it could not be computed accurately.
-  virtual bool newton(const Vector& gradient, const Vector& curvature, FaceMove& move) = 0;
+  virtual void factor(const Vector& curvature) = 0;
+  // The move that maximises gradient'v - v' diag(curvature) v / 2 over changes v of the values,
+  // for the curvature last factored. Returns false if it could not be computed accurately.
+  virtual bool newton(const Vector& gradient, FaceMove& move) = 0;
   // Projects a move so that it changes only the values marked in `growing`. Returns whether that
   // held to rounding level.
   virtual bool confine(const std::vector<bool>& growing, FaceMove& move) = 0;

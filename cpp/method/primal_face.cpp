@@ -43,21 +43,22 @@ void PrimalFace::spread(FaceMove& move) const {
     move.values[k] = form_.sign_of(k) * move.position[form_.column_of(k)];
 }
 
-bool PrimalFace::newton(const Vector& gradient, const Vector& curvature, FaceMove& move) {
+void PrimalFace::factor(const Vector& curvature) {
   Vector& weight = projector_.weight();
-  Vector s(form_.cols());
-  projector_.system().multiply_transposed(multipliers_, s);
-  for (double& entry : s) entry = -entry;
   fill(weight, 0);
-  for (Index k = 0; k < form_.pairs(); ++k) {
-    s[form_.column_of(k)] -= form_.sign_of(k) * gradient[k];
-    weight[form_.column_of(k)] += curvature[k];
-  }
+  for (Index k = 0; k < form_.pairs(); ++k) weight[form_.column_of(k)] += curvature[k];
   for (Index j = 0; j < form_.cols(); ++j) {
     const double reach = kFreeReach * (1 + std::abs(point_.x[j]));
     weight[j] = j < form_.bounded ? 1 / weight[j] : reach * reach;
   }
   factor_on(basic_, kShift);
+}
+
+bool PrimalFace::newton(const Vector& gradient, FaceMove& move) {
+  Vector s(form_.cols());
+  projector_.system().multiply_transposed(multipliers_, s);
+  for (double& entry : s) entry = -entry;
+  for (Index k = 0; k < form_.pairs(); ++k) s[form_.column_of(k)] -= form_.sign_of(k) * gradient[k];
   const double scale = 1 + max_norm(point_.x);
   const double error =
       projector_.estimate(s, work_, {kAim * scale, kSteps, kPatience}, Measure::rows);

@@ -22,6 +22,8 @@ struct Presolved {
   // The original index of each row and column that is left.
   IndexVector kept_rows, kept_cols;
   std::shared_ptr<const UndoStack> undo;
+  // From presolve_keeping_faces: a row that it removed makes the dual optimal face unbounded.
+  bool has_unbounded_duals = false;
 };
 
 // False for a large dense matrix with no short lines and no parallel ones.
@@ -29,6 +31,8 @@ bool is_worth_presolving(const SparseMatrix& matrix);
 
 // The model must have no crossed bounds.
 Presolved presolve(const Model& model, Watch& watch);
+// The same with fewer reductions, whose postsolve keeps a pair strictly complementary and centered.
+Presolved presolve_keeping_faces(const Model& model, Watch& watch);
 
 // Takes any point of `presolved.model`, optimal or not. An interior point with small errors gives
 // one with small errors. If every column with a nonzero reduced cost equals its bound exactly,

@@ -10,6 +10,8 @@ bool reduce_empty_row(Workspace& work, Index row);
 bool reduce_singleton_row(Workspace& work, Index row);
 bool reduce_redundant_row(Workspace& work, Index row);
 bool reduce_forcing_row(Workspace& work, Index row);
+// Its undo leaves none of the multipliers at zero.
+bool reduce_forcing_row_strictly(Workspace& work, Index row);
 bool reduce_doubleton_equation(Workspace& work, Index row);
 
 bool reduce_fixed_column(Workspace& work, Index col);

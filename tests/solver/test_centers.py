@@ -8,7 +8,7 @@ from numpy import inf
 from numpy.testing import assert_allclose, assert_array_equal
 
 import powerlp
-from bench import generators, planted, transforms
+from bench import check, generators, planted, transforms
 from powerlp import Problem, theory
 
 both_methods = pytest.mark.parametrize("method", ["hybrid", "power"])
@@ -120,6 +120,43 @@ def test_no_interior_leaves_the_other_prices_centered(method):
     assert flags(result) == (True, False, True, False)
     assert result.row_duals[0] == pytest.approx(32.67949, abs=1e-5)
     assert_array_equal(result.partition.rows, [-1, 1])
+
+
+@both_methods
+def test_presolve_moves_no_center(method):
+    # The second row sets x3, which makes the third row force x4 and x5, and empties the last two.
+    rows = [
+        [1, 1, 1, 1, 2, 0, 0, 0],
+        [0, 0, 0, 2, 0, 0, 0, 0],
+        [0, 0, 0, 1, 1, -1e-5, 0, 0],
+        [0, 0, 0, 0, 1, 0, 1, 3],
+        [0, 0, 0, 1, 0, 0, 0, 0],
+        [0, 0, 0, 1, 1, 0, 0, 0],
+    ]
+    bounds = {"row_lower": [105, 10, -inf, -inf, 5, 4], "row_upper": [105, 10, 4.999, 6, 7, 6]}
+    problem = Problem([20, 50, 80, 3, -4, 9, 0, 0], rows, col_upper=100, **bounds)
+    for presolve in (True, False):
+        result = powerlp.solve(problem, method=method, center=True, presolve=presolve)
+        assert_array_equal(result.partition.cols, [1, -1, -1, 0, -1, 1, 0, 0])
+        assert_array_equal(result.partition.rows, [-1, -1, 1, 0, -1, 0])
+        assert flags(result) == (False, False, True, False)
+        assert result.row_duals[0] == pytest.approx(32.67949, abs=1e-5)
+        assert check.is_proved(problem, result)
+
+
+def test_presolve_changes_no_report_on_small_problems():
+    for seed in range(600):
+        problem = generators.small(seed)
+        first, second = (powerlp.solve(problem, center=True, presolve=on) for on in (True, False))
+        assert (first.status, *flags(first)) == (second.status, *flags(second)), seed
+        if first.status != "optimal":
+            continue
+        assert_array_equal(first.partition.cols, second.partition.cols, str(seed))
+        assert_array_equal(first.partition.rows, second.partition.rows, str(seed))
+        if first.primal_centered:
+            assert_allclose(first.x, second.x, atol=1e-6, err_msg=str(seed))
+        if first.dual_centered:
+            assert_allclose(first.row_duals, second.row_duals, atol=1e-6, err_msg=str(seed))
 
 
 def test_dependent_rows_and_free_lines_have_no_center():

@@ -4,24 +4,32 @@
 namespace powerlp::presolving {
 namespace {
 
+// A strict undo goes past the smallest dual by this share, and by one unit of the row.
+constexpr double kStrictShare = 1e-3;
+
 struct ForcingRow {
   Index row;
   Side side;
   SavedLine terms;
+  bool strict;
 
   // Takes the smallest dual that gives every reduced cost the sign of its column's bound.
   void undo(Point& point) const {
-    double dual = 0;
+    double dual = 0, largest = 0;
     for (const Term& term : point[terms]) {
       const double needed = signed_for(side, point.reduced_costs[term.index] / term.value);
       if (std::abs(needed) > std::abs(dual)) dual = needed;
+      largest = std::max(largest, std::abs(term.value));
     }
-    point.row_duals[row] = dual;
+    const double size = kStrictShare * std::abs(dual) + (largest > 0 ? 1 / largest : 1);
+    const double margin = strict ? static_cast<int>(side) * size : 0;
+    point.row_duals[row] = dual + margin;
     for (const Term& term : point[terms]) {
       Sum reduced_cost(point.reduced_costs[term.index]);
       reduced_cost.add(-term.value * dual);
       point.reduced_costs[term.index] =
-          signed_for(through(term.value, opposite(side)), reduced_cost.value());
+          signed_for(through(term.value, opposite(side)), reduced_cost.value()) -
+          term.value * margin;
     }
   }
 };
@@ -47,10 +55,10 @@ void require_reachable(const Workspace& work, Index row, Side side) {
   }
 }
 
-void force(Workspace& work, Index row, Side side) {
+void force(Workspace& work, Index row, Side side, bool strict) {
   require_reachable(work, row, side);
   const SavedLine terms = work.undo->save(work.matrix.row(row));
-  work.undo->push(ForcingRow{row, side, terms});
+  work.undo->push(ForcingRow{row, side, terms, strict});
   work.remove_row(row);
   for (Index place = 0; place < terms.size; ++place) {
     const Term term = (*work.undo)[terms][place];
@@ -59,17 +67,21 @@ void force(Workspace& work, Index row, Side side) {
   }
 }
 
-}  // namespace
-
-bool reduce_forcing_row(Workspace& work, Index row) {
+bool reduce(Workspace& work, Index row, bool strict) {
   const Activity* activity = work.activity(row);
   if (activity == nullptr) return false;
   for (const Side side : {Side::lower, Side::upper}) {
     if (!is_forced_to(*activity, work.rows[row], side)) continue;
-    force(work, row, side);
+    force(work, row, side, strict);
     return true;
   }
   return false;
 }
+
+}  // namespace
+
+bool reduce_forcing_row(Workspace& work, Index row) { return reduce(work, row, false); }
+
+bool reduce_forcing_row_strictly(Workspace& work, Index row) { return reduce(work, row, true); }
 
 }  // namespace powerlp::presolving
