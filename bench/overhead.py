@@ -12,9 +12,10 @@ import scipy.optimize
 
 import powerlp
 from bench import check, generators, tables
-from bench.timing import best_time
+from bench.timing import best_time, least_seconds
 
 _PATIENCE_SECONDS = 5
+_ROUNDS = 11
 
 
 def _tiny(seed: int) -> dict[str, Any]:
@@ -54,15 +55,16 @@ def _agreeing(values: list[float | None], truth: list[float]) -> int:
 def _batches(count: int) -> None:
     batches = {
         "5 x 10": [_problem(_tiny(seed)) for seed in range(20 * count)],
-        "30 x 60 dense": [generators.dense(30, 60, seed) for seed in range(2 * count)],
+        "30 x 60 dense": [generators.dense(30, 60, seed) for seed in range(4 * count)],
         "2000 variables": [generators.staircase(2000, seed) for seed in range(count // 5 + 1)],
     }
     rows = []
     for name, problems in batches.items():
-        (one, _), (two, results) = (
-            best_time(partial(powerlp.solve_many, problems, threads=threads), _PATIENCE_SECONDS)
-            for threads in (1, 2)
-        )
+        results = powerlp.solve_many(problems)
+        calls = [partial(powerlp.solve_many, problems, threads=threads) for threads in (1, 2)]
+        # In turns, so that a slow spell of the machine falls on both.
+        rounds = [[least_seconds(call, 1) for call in calls] for _ in range(_ROUNDS)]
+        one, two = np.median(rounds, axis=0).tolist()
         optimal = sum(result.status == "optimal" for result in results)
         rows.append([name, len(problems), optimal, one, two, one / two])
     header = ["size", "problems", "optimal", "one thread s", "two threads s", "gain"]

@@ -18,7 +18,8 @@ constexpr double kShareToBound = 0.999;
 constexpr double kWholeStep = 1e-2;
 // and after one this small the next needs no new factor.
 constexpr double kReuseDrift = 3e-3;
-constexpr double kLastError = 1e-8;
+// The relative error to reach, and a change that is rounding noise if it no longer shrinks.
+constexpr double kLastError = 1e-8, kNoisyChange = 1e-5;
 constexpr double kLongestStep = 4.0;
 // An unbounded value moves this many times as easily as its size suggests.
 constexpr double kLooseness = 10.0;
@@ -47,7 +48,7 @@ class Centering {
 
   // Returns the length of the step, or 0 if none could be taken.
   double step() {
-    const bool reuse = drift_ < kReuseDrift;
+    const bool reuse = last_size_ < kReuseDrift && !has_reused_;
     differentiate();
     if (!reuse) face_.factor(curvature_);
     if (!face_.newton(gradient_, move_)) return 0;
@@ -56,8 +57,11 @@ class Centering {
     const double fall = largest(length(change_), [&](Index k) { return -change_[k]; });
     const double rise = largest(length(change_), [&](Index k) { return change_[k]; });
     const double size = std::max(fall, rise) / bend_;
-    converged_ = size * (reuse ? drift_ + size : size) < kLastError;
-    drift_ = reuse ? kInfinity : size;
+    // Inexact solves can make the convergence linear, so its rate is measured, not assumed.
+    const double rate = std::min(1.0, size / last_size_);
+    converged_ = size * rate < kLastError || (rate > 0.5 && size < kNoisyChange);
+    has_reused_ = reuse;
+    last_size_ = size;
     if (rise > kRayRise && fall < 1) find_ray();
     const double distance =
         size < kWholeStep ? 1 : line_search(std::min(kLongestStep, kShareToBound * bend_ / fall));
@@ -148,8 +152,9 @@ class Centering {
   Vector gradient_, curvature_;
   // Newton's relative change of each value: near 1 if nothing holds it back, near 0 at a center.
   Vector change_;
-  // The relative size of the move since the last factorisation.
-  double drift_ = kInfinity;
+  // The largest relative change of the last step, and whether it used an earlier factor.
+  double last_size_ = 1;
+  bool has_reused_ = false;
   FaceMove move_, ray_;
   bool converged_ = false;
 };

@@ -19,11 +19,11 @@ from powerlp._result import Result, Status
 from powerlp._solve import solve_once
 
 # A chunk's matrices hold about this many entries: enough that handing it over costs little, and
-# few enough that it ends soon after Ctrl-C.
-_THREAD_CHUNK_ENTRIES = 10_000
+# few enough that the progress bar moves.
+_THREAD_CHUNK_ENTRIES = 40_000
 # Sending a chunk to another process or machine costs milliseconds.
 _EXECUTOR_CHUNK_ENTRIES = 200_000
-_CHUNKS_PER_WORKER = 4
+_CHUNKS_PER_WORKER = 2
 # What a solve costs whatever its size, in matrix entries.
 _FIXED_ENTRIES = 50
 # On Windows a wait without a timeout is deaf to Ctrl-C.
@@ -141,11 +141,11 @@ def _run_on_executor(
 
 
 def _chunks(batch: Sequence[Problem], workers: int, entries: int) -> Iterator[slice]:
-    longest = max(1, len(batch) // (_CHUNKS_PER_WORKER * workers))
+    """Chunks shrink toward the end, so that the workers finish together."""
     first, load = 0, 0
     for end, problem in enumerate(batch, start=1):
         load += _FIXED_ENTRIES + problem._matrix.size
-        if load >= entries or end - first == longest or end == len(batch):
+        if load >= entries or (end - first) * _CHUNKS_PER_WORKER * workers >= len(batch) - first:
             yield slice(first, end)
             first, load = end, 0
 

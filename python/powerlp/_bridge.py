@@ -63,16 +63,11 @@ def run(
 
 
 def to_result(outcome: native.Result, names: Names) -> Result:
-    result = Result(_statuses()[outcome.status])
-    result.x, result.row_duals, result.reduced_costs = outcome.solution
-    result.objective, result.primal_error, result.dual_error, result.gap = outcome.measures
-    result.dual_ray, result.primal_ray = outcome.rays
-    result.exact = outcome.exact
-    result.iterations = outcome.iterations
-    result.seconds = outcome.seconds
+    status, *fields, faces = outcome.fields()
+    result = Result(_statuses()[status], *fields)
     result._history = outcome
     result._row_names, result._col_names = names
-    if (faces := outcome.faces) is not None:
+    if faces is not None:
         result.partition = Partition(faces.cols, faces.rows)
         result.primal_unique, result.dual_unique = faces.primal_unique, faces.dual_unique
         result.primal_centered, result.dual_centered = faces.primal_centered, faces.dual_centered

@@ -48,14 +48,7 @@ class FaceReport:
 
 @final
 class Result:
-    status: int
-    solution: tuple[Vector | None, Vector | None, Vector | None]  # x, row duals, reduced costs
-    measures: tuple[float | None, float | None, float | None, float | None]  # objective, errors
-    rays: tuple[Vector | None, Vector | None]  # dual, primal
-    iterations: int
-    exact: bool
-    faces: FaceReport | None
-    seconds: float
+    def fields(self) -> tuple[Any, ...]: ...
     def history(self) -> list[dict[str, Any]]: ...
 
 @final

@@ -80,23 +80,20 @@ void bind_inputs(py::module_& module) {
                                            {"interrupted", Status::interrupted}});
 }
 
-py::tuple solution_of(const py::object& self) {
+// The status, then the next fields of Python's Result in their order, then the faces. One call for
+// all, because each takes a hundredth of a small solve, and holds the GIL.
+py::tuple fields_of(const py::object& self) {
   const auto& result = self.cast<const Result&>();
-  if (!result.solution) return py::make_tuple(py::none(), py::none(), py::none());
-  const Solution& point = *result.solution;
-  return py::make_tuple(to_array(point.x, self), to_array(point.row_duals, self),
-                        to_array(point.reduced_costs, self));
-}
-
-py::tuple measures_of(const Result& result) {
+  const auto part = [&](Vector Solution::* member) {
+    return result.solution ? to_array(*result.solution.*member, self) : py::none();
+  };
   const auto measure = [&](double value) { return number_or_none(result.solution ? value : kNaN); };
-  return py::make_tuple(measure(result.objective), measure(result.errors.primal),
-                        measure(result.errors.dual), measure(result.errors.gap));
-}
-
-py::tuple rays_of(const Result& result) {
-  return py::make_tuple(result.dual_ray ? to_array(*result.dual_ray) : py::none(),
-                        result.primal_ray ? to_array(*result.primal_ray) : py::none());
+  const auto ray = [](const std::optional<Vector>& v) { return v ? to_array(*v) : py::none(); };
+  return py::make_tuple(
+      static_cast<int>(result.status), part(&Solution::x), measure(result.objective),
+      part(&Solution::row_duals), part(&Solution::reduced_costs), measure(result.errors.primal),
+      measure(result.errors.dual), measure(result.errors.gap), result.exact, result.history.size(),
+      result.seconds, ray(result.dual_ray), ray(result.primal_ray), result.faces);
 }
 
 py::list history_of(const Result& result) {
@@ -114,14 +111,7 @@ void bind_result(py::module_& module) {
       .def_readonly("primal_centered", &FaceReport::primal_centered)
       .def_readonly("dual_centered", &FaceReport::dual_centered);
   py::class_<Result>(module, "Result", py::module_local())
-      .def_property_readonly("status", [](const Result& r) { return static_cast<int>(r.status); })
-      .def_property_readonly("solution", &solution_of)
-      .def_property_readonly("measures", &measures_of)
-      .def_property_readonly("rays", &rays_of)
-      .def_property_readonly("iterations", [](const Result& r) { return r.history.size(); })
-      .def_readonly("exact", &Result::exact)
-      .def_readonly("faces", &Result::faces)
-      .def_readonly("seconds", &Result::seconds)
+      .def("fields", &fields_of)
       .def("history", &history_of);
 }
 
@@ -145,13 +135,17 @@ py::list run_batch(const std::vector<ModelInput*>& models, const Options& option
   std::vector<std::exception_ptr> failures(models.size());
   {
     const py::gil_scoped_release unlocked;
+    Watch watch(kInfinity, python.hooks().interrupted);
     for (std::size_t k = 0; k < models.size(); ++k) {
       try {
+        watch.check();
         ModelInput input = take(*models[k]);
         Solver solver(std::move(input.model), input.maximize, options, false);
         results[k] = solver.solve(python.hooks());
         // Thousands of results are kept, and the spare room would be most of each.
         results[k].history.shrink_to_fit();
+      } catch (const Stopped&) {
+        for (; k < models.size(); ++k) results[k].status = Status::interrupted;
       } catch (const std::exception&) {
         failures[k] = std::current_exception();
       }

@@ -175,3 +175,10 @@ def test_shuffling_changes_nothing(models, name):
     assert_array_equal(first.partition.cols[shuffled.cols], second.partition.cols)
     assert_allclose(first.x[shuffled.cols], second.x, rtol=1e-6, atol=1e-6)
     assert_allclose(first.row_duals[shuffled.rows], second.row_duals, rtol=1e-6, atol=1e-6)
+
+
+def test_inexact_newton_steps_still_reach_the_center(models):
+    problem = powerlp.read(models / "netlib" / "agg.mps.gz")
+    shuffled = transforms.shuffle(problem, np.random.default_rng(0))
+    first, second = (powerlp.solve(each, center=True) for each in (problem, shuffled.problem))
+    assert_allclose(first.x[shuffled.cols], second.x, rtol=1e-7, atol=1e-7)
