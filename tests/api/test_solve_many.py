@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from powerlp import Problem, solve, solve_many
+from powerlp import Problem, _batch, solve, solve_many
 
 
 def demands(count):
@@ -75,6 +75,11 @@ def test_ctrl_c_stops_the_running_solves(iterated):
         solve_many([iterated] * 400, method="power", step=crawl, threads=2)
     assert len(caught.value.results) == 400 and caught.value.results[-1].status == "interrupted"
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("powerlp")]
+
+
+def test_a_cancelled_chunk_stops_between_short_solves(iterated):
+    results = _batch._Chunk([iterated] * 20_000, {"method": "power"}, lambda: True)()
+    assert (results[0].status, results[-1].status) == ("optimal", "interrupted")
 
 
 def test_thread_executor():
