@@ -12,6 +12,9 @@ constexpr double kLeastDamping = 1e-15, kRaisedDamping = 1e-9, kMostDamping = 1e
 constexpr double kDampingRise = 1e3, kDampingDecay = 3;
 // The rows' regularisation, for the normal equations and where columns are kept.
 constexpr double kShift = 1e-12, kKeptShift = 1e-10;
+// Near a degenerate optimum some pivots are only rounding noise, and a tiny one ruins the rest of
+// the factor. So after a miss each row is shifted by this share of its diagonal entry.
+constexpr double kRelativeShift = 1e-14;
 // The proximal term of a free column, as a share of a basic column's barrier term, and its limit.
 constexpr double kTether = 0.1, kMostTether = 1e-4;
 
@@ -74,6 +77,7 @@ PrimalDual::PrimalDual(const Form& form, Projector& projector, Iterate start)
       miss_(form.rows()),
       no_residual_(form.rows()),
       damping_(kLeastDamping),
+
       neglect_(kNeglect),
       correctors_(correctors_worth(projector.system().summary())) {
   point_ = std::move(start);
@@ -116,6 +120,7 @@ void PrimalDual::find_direction() {
       neglect_ = 0;
       continue;
     }
+    has_missed_ = true;
     if (first_miss == 0) first_miss = miss;
     if (damping_ >= kMostDamping) {
       if (miss < first_miss / 2) return;
@@ -150,7 +155,9 @@ void PrimalDual::factor() {
     const double size = 1 + std::abs(point_.x[j]);
     weight[j] = size / (size * weight[j] + damping_);
   }
-  projector_.factor(projector_.system().summary().kept_columns > 0 ? kKeptShift : kShift, neglect_);
+  if (projector_.system().summary().kept_columns > 0) return projector_.factor(kKeptShift);
+  if (has_missed_) return projector_.factor_with_relative_shift(kRelativeShift);
+  projector_.factor(kShift, neglect_);
 }
 
 // The Newton direction that changes the products slack * dual by aim_. A full one also removes the

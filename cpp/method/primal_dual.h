@@ -43,6 +43,7 @@ class PrimalDual final : public Stepper {
   double damping_;
   // A miss of A x = b that no damping could remove.
   double borne_ = 0;
+  bool has_missed_ = false;
   // How much of the light columns a factor may leave out; zero once that has failed.
   double neglect_;
   int correctors_;
