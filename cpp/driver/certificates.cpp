@@ -55,6 +55,33 @@ bool is_feasible(const Model& model, Vector x, double tolerance) {
       .feasible(tolerance);
 }
 
+// The ray is first sought among duals, whose equations a step meets to rounding level.
+std::optional<Vector> find_primal_ray(const Model& model, const Options& options,
+                                      const std::optional<Vector>& runaway, Journal& journal) {
+  std::optional<Vector> found;
+  const auto consider = [&](const Vector& direction) {
+    auto ray = cleaned(direction, [&](const Vector& d) { return is_improving_ray(model, d); });
+    if (ray) found = std::move(ray);
+  };
+  const auto among_duals = [&](const Solution& point) {
+    Vector direction = point.row_duals;
+    for (double& entry : direction) entry = -entry;
+    consider(direction);
+  };
+  bool bounded = false;
+  const auto settled = [&](const Answer& answer) {
+    bounded = answer.grade == Grade::exact && answer.verdict.objective == 0;
+    return found || bounded;
+  };
+  explore(elastic_model(dual_constraints(model)), options, journal, among_duals, settled);
+  if (!found && runaway) consider(*runaway);
+  if (found || bounded) return found;
+  explore(
+      recession_model(model), options, journal, [&](const Solution& point) { consider(point.x); },
+      settled);
+  return found;
+}
+
 }  // namespace
 
 Certificates find_certificates(const Model& model, const Options& options,
@@ -70,16 +97,8 @@ Certificates find_certificates(const Model& model, const Options& options,
   explore(elastic_model(model), options, journal, seek_dual_ray, [&](const Answer& answer) {
     return found.dual_ray || (feasible && answer.grade != Grade::wrong);
   });
-  if (found.dual_ray || !feasible) return found;
-
-  const auto seek_primal_ray = [&](const Solution& point) {
-    auto ray = cleaned(point.x, [&](const Vector& d) { return is_improving_ray(model, d); });
-    if (ray) found.primal_ray = std::move(ray);
-  };
-  explore(recession_model(model), options, journal, seek_primal_ray, [&](const Answer& answer) {
-    return found.primal_ray || (answer.grade == Grade::exact && answer.verdict.objective >= 0);
-  });
-  if (!found.primal_ray && runaway) seek_primal_ray({*runaway, {}, {}});
+  if (!found.dual_ray && feasible)
+    found.primal_ray = find_primal_ray(model, options, runaway, journal);
   return found;
 }
 

@@ -48,4 +48,19 @@ Model recession_model(const Model& model) {
   return cone;
 }
 
+Model dual_constraints(const Model& model) {
+  Model dual;
+  dual.matrix = transpose(model.matrix);
+  dual.cost.assign(model.rows(), 0);
+  for (Index i = 0; i < model.rows(); ++i) {
+    dual.col_lower.push_back(model.row_upper[i] < kInfinity ? -kInfinity : 0);
+    dual.col_upper.push_back(model.row_lower[i] > -kInfinity ? kInfinity : 0);
+  }
+  for (Index j = 0; j < model.cols(); ++j) {
+    dual.row_lower.push_back(model.col_lower[j] > -kInfinity ? -kInfinity : model.cost[j]);
+    dual.row_upper.push_back(model.col_upper[j] < kInfinity ? kInfinity : model.cost[j]);
+  }
+  return dual;
+}
+
 }  // namespace powerlp

@@ -1,4 +1,4 @@
-// Two problems that always have an optimum, and whose optima settle a model's status.
+// The problems that settle a model's status.
 #pragma once
 
 #include "model/model.h"
@@ -12,5 +12,9 @@ Model elastic_model(const Model& model);
 // Minimises the cost over the directions, in a box, that no bound blocks. A negative optimum is
 // an improving ray.
 Model recession_model(const Model& model);
+
+// The constraints of the model's dual: one row for each column, and no cost. A proof that they are
+// infeasible is the negative of an improving ray.
+Model dual_constraints(const Model& model);
 
 }  // namespace powerlp

@@ -55,7 +55,13 @@ def test_hybrid_on_netlib(netlib):
 def test_hybrid_on_netlib_in_other_orders_and_units(netlib):
     rng = np.random.default_rng(0)
     results = solve_all(netlib, lambda problem: transforms.shuffle(problem, rng, 100).problem)
-    assert len(results) >= len(netlib) - 2
+    assert results.keys() == netlib.keys()
+
+
+def test_a_degenerate_optimum_with_dependent_rows_left_in(models):
+    problem = powerlp.read(models / "netlib" / "qap12.mps.gz")
+    result = powerlp.solve(problem, presolve=False, max_iter=20)
+    assert result.status == "optimal" and check.is_proved(problem, result)
 
 
 def test_power_on_netlib(netlib):
@@ -76,11 +82,10 @@ def test_infeasible_models_are_proved(infeasible, method):
 
 
 def test_their_duals_are_proved_unbounded(infeasible):
-    # cplex2 is feasible to within the tolerance, so its dual may pass as optimal. No ray of gran's
-    # dual has been found that is accurate enough.
-    allowed = {"cplex2": "optimal", "gran": "inaccurate"}
+    # cplex2 is feasible to within the tolerance, so its dual may pass as optimal.
+    allowed = {"cplex2": "optimal"}
     for name, (problem, _) in infeasible.items():
         dual = transforms.dualise(problem, keep_cost=False)
         result = powerlp.solve(dual)
         assert result.status in ("unbounded", allowed.get(name)), name
-        assert result.status == "inaccurate" or check.is_proved(dual, result), name
+        assert check.is_proved(dual, result), name
