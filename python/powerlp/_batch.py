@@ -112,6 +112,10 @@ def _run_on_threads(
     workers = max(1, min(threads, len(batch)))
     each = {**options, "threads": threads // workers}
     with ThreadPoolExecutor(workers, "powerlp") as pool, _set_on_exit() as stop:
+        # All threads start before any work, since the pool loses one whose start Ctrl-C cuts short.
+        with _set_on_exit() as started:
+            for _ in range(workers):
+                pool.submit(started.wait)
         chunks = _chunks(batch, workers, _THREAD_CHUNK_ENTRIES)
         _gather(pool, batch, chunks, (each, stop.is_set), results, bar)
 
