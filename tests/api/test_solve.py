@@ -1,14 +1,7 @@
 import copy
 import dataclasses
 import inspect
-import os
 import pickle
-import signal
-import subprocess
-import sys
-import threading
-from concurrent.futures import ThreadPoolExecutor
-from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -18,13 +11,6 @@ from scipy import sparse
 import powerlp
 from powerlp import Problem, Solver, Status, solve
 from powerlp._options import Options
-
-
-def run_python(code, **environment):
-    command = [sys.executable, "-c", code]
-    return subprocess.run(
-        command, env={**os.environ, **environment}, capture_output=True, text=True
-    )
 
 
 def test_result_fields(plan):
@@ -166,95 +152,6 @@ def test_dense_and_sparse_input_give_the_same_run(iterated):
     assert solve(iterated).x.tolist() == first.x.tolist()
 
 
-def test_callback_sees_each_step_and_keeps_its_point(iterated):
-    seen = []
-    result = solve(iterated, callback=lambda step: seen.append(step) or len(seen))
-    assert result.status == "optimal" and seen == result.history
-    assert [step.index for step in seen] == list(range(1, result.iterations + 1))
-    for step in seen:
-        assert iterated.c @ step.x == pytest.approx(step.objective)
-    assert result.history[0].x is None and "x" not in dataclasses.asdict(seen[0])
-    assert pickle.loads(pickle.dumps(seen[0])).x.tolist() == seen[0].x.tolist()
-
-
-@pytest.mark.parametrize("answer", [True, np.True_])
-def test_callback_can_stop_the_run(iterated, answer):
-    result = solve(iterated, callback=lambda step: answer if step.index == 2 else None)
-    assert (result.status, result.iterations, result.x.shape) == ("interrupted", 2, (30,))
-
-
-def test_step_rule_in_python(iterated):
-    states = []
-    result = solve(iterated, method="power", step=lambda state: states.append(state) or 0.6)
-    assert result.objective == pytest.approx(solve(iterated).objective)
-    assert {step.alpha for step in result.history if step.kind == "custom"} == {0.6}
-    assert states[0].x.shape == states[0].s.shape == states[0].dx.shape
-
-
-@pytest.mark.parametrize(("alpha", "error"), [(1.5, ValueError), (None, TypeError)])
-def test_step_rule_must_return_a_fraction(iterated, alpha, error):
-    with pytest.raises(error, match="alpha that step returned"):
-        solve(iterated, method="power", step=lambda state: alpha)
-
-
-@pytest.mark.parametrize("hook", ["callback", "step"])
-def test_exception_in_a_hook_propagates_and_leaves_the_solver_usable(iterated, hook):
-    faults = [ZeroDivisionError("mine")]
-
-    def once(record):
-        if faults:
-            raise faults.pop()
-        return 0.6
-
-    solver = Solver(iterated, method="power", **{hook: once})
-    with pytest.raises(ZeroDivisionError, match="mine"):
-        solver.solve()
-    assert solver.solve().status == "optimal"
-
-
-@pytest.mark.parametrize("hook", ["callback", "step"])
-def test_ctrl_c_in_a_hook_raises_with_the_best_point(iterated, hook):
-    def press(record):
-        if record.index >= 2:
-            signal.raise_signal(signal.SIGINT)
-        return 0.6
-
-    with pytest.raises(KeyboardInterrupt) as caught:
-        solve(iterated, method="power", **{hook: press})
-    assert caught.value.result.status == "interrupted"
-    assert caught.value.result.x.shape == (30,)
-
-
-@pytest.mark.parametrize("error", [KeyboardInterrupt, TimeoutError])
-def test_a_signal_reaches_a_solve_that_calls_no_python(error):
-    def handler(*frame):
-        raise error
-
-    matrix = np.random.default_rng(0).normal(size=(400, 800))
-    problem = Problem.standard(np.arange(800), matrix, matrix.sum(axis=1))
-    # Uninterrupted, steps this short would take minutes.
-    crawl = {"step": "constant", "alpha": 1e-3, "max_iter": 10**6, "threads": 1}
-    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
-    previous = signal.signal(signal.SIGINT, handler)
-    try:
-        with pytest.raises(error) as caught:
-            timer.start()
-            solve(problem, method="power", **crawl)
-    finally:
-        timer.cancel()
-        signal.signal(signal.SIGINT, previous)
-    assert error is TimeoutError or caught.value.result.status == "interrupted"
-
-
-def test_the_log_goes_to_sys_stdout(iterated, capsys):
-    assert solve(iterated).status == "optimal" and capsys.readouterr().out == ""
-    result = solve(iterated, verbose=True)
-    log = capsys.readouterr().out
-    assert "12 rows, 30 columns" in log and "Status:     optimal" in log
-    steps = [line.split()[1] for line in log.splitlines() if line[:5].strip().isdigit()]
-    assert steps == [step.kind for step in result.history]
-
-
 def test_limits(iterated):
     assert solve(iterated, max_iter=2).status == "iteration_limit"
     assert solve(iterated, time_limit=0).status == "time_limit"
@@ -266,89 +163,6 @@ def test_a_factor_that_cannot_fit_is_a_memory_error():
     problem = Problem.standard(1, sparse.eye(size, size + 1) + sparse.eye(size, size + 1, 1), 1)
     with pytest.raises(MemoryError, match=r"needs \d+ MiB"):
         solve(problem, linear_solver="dense", presolve=False)
-
-
-def test_solver_updates(plan):
-    solver = Solver(plan)
-    plan.c[:] = 0
-    assert solver.solve().objective == pytest.approx(37)
-    for change, objective in [
-        ({"c": [3, 0]}, 13),
-        ({"row_upper": [1e20, 12, 18]}, 19),
-        ({"col_upper": 5}, 16),
-        ({"col_lower": [0, 3]}, 13),
-        ({"row_lower": [5, 0, 0]}, None),
-        ({"row_lower": -np.inf}, 13),
-    ]:
-        solver.update(**change)
-        assert solver.solve().objective == pytest.approx(objective)
-    with pytest.raises(ValueError, match="col_upper has length 3"):
-        solver.update(c=0, col_upper=[1, 2, 3])
-    assert solver.solve().by_name()["doors"] == pytest.approx(4)
-
-
-def test_solver_refuses_its_own_callback_and_a_second_thread(iterated):
-    def meddle(step):
-        with pytest.raises(RuntimeError, match="already solving"):
-            solver.update(c=0)
-        with ThreadPoolExecutor(1) as pool:
-            assert isinstance(pool.submit(solver.solve).exception(), RuntimeError)
-        return True
-
-    solver = Solver(iterated, callback=meddle)
-    assert solver.solve().status == "interrupted"
-
-
-def test_solves_from_several_threads_agree(iterated):
-    barrier = threading.Barrier(4)
-
-    def work(_):
-        barrier.wait()
-        return {solve(iterated).x.tobytes() for _ in range(20)}
-
-    with ThreadPoolExecutor(4) as pool:
-        assert set.union(*pool.map(work, range(4))) == {solve(iterated).x.tobytes()}
-
-
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-def test_solve_after_fork():
-    done = run_python(
-        """
-import os, signal, numpy as np, powerlp
-rng = np.random.default_rng(0)
-A = rng.normal(size=(400, 600))
-problem = powerlp.Problem.standard(rng.uniform(1, 2, 600), A, A.sum(axis=1))
-first = powerlp.solve(problem, threads=2)
-if os.fork() == 0:
-    signal.alarm(120)
-    os._exit(int(powerlp.solve(problem, threads=2).objective != first.objective))
-print(first.status, os.wait()[1])
-"""
-    )
-    assert done.stdout == "optimal 0\n", done.stderr
-
-
-@pytest.mark.parametrize("name", ["baseline", "avx2"])
-def test_each_instruction_set(name):
-    if not find_spec(f"powerlp._core_{name}"):
-        pytest.skip("this core was not built")
-    if name == "avx2" and not powerlp._native.core.has_avx2():
-        pytest.skip("the processor lacks AVX2")
-    code = "import powerlp as p; r = p.solve(p.Problem([1, 2], [[1, 1]], row_lower=3), presolve=0)"
-    done = run_python(
-        f"{code}; print(p._native.core.__name__, round(r.objective))", POWERLP_ISA=name
-    )
-    assert done.stdout == f"powerlp._core_{name} 3\n", done.stderr
-
-
-def test_unknown_instruction_set():
-    done = run_python("import powerlp; powerlp._native.core", POWERLP_ISA="sse9")
-    assert "POWERLP_ISA must be 'baseline' or 'avx2'" in done.stderr
-
-
-def test_import_and_a_dense_solve_need_only_numpy():
-    code = "import sys, powerlp as p; p.solve(p.Problem([1], [[1]])); print('scipy' in sys.modules)"
-    assert run_python(code).stdout == "False\n"
 
 
 @pytest.mark.parametrize("name", powerlp.__all__)

@@ -9,11 +9,11 @@ from itertools import takewhile
 
 import numpy as np
 import pytest
-from engines import RULES, compiled
 from numpy.testing import assert_allclose
 
 from bench.planted import FAMILIES, degenerate, planted
 from powerlp import reference
+from tests.paper.engines import RULES, compiled
 
 POWERS = [0.75, 1, 1.5, 2, 4, (0.75, 2)]
 BACK_ENDS = ["dense", "simplicial", "supernodal"]

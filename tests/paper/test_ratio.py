@@ -7,6 +7,7 @@ import pytest
 from numpy import inf, nan
 
 from powerlp import ratio
+from powerlp._native import core
 
 
 def random_box(seed):
@@ -21,8 +22,6 @@ def random_box(seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_max_step_agrees_in_numpy_cython_and_cpp(seed):
-    from powerlp._native import core
-
     x, dx, lower, upper = box = random_box(seed)
     moving = dx != 0
     expected = ((np.where(dx > 0, upper, lower) - x)[moving] / dx[moving]).min(initial=inf)
@@ -33,8 +32,6 @@ def test_max_step_agrees_in_numpy_cython_and_cpp(seed):
 @pytest.mark.parametrize("r", [0.6, 0.75, 1, 1.5, 2, 4])
 @pytest.mark.parametrize("seed", range(12))
 def test_power_ratio_agrees_in_numpy_cython_and_cpp(seed, r):
-    from powerlp._native import core
-
     logarithms, s, _, _ = random_box(seed)
     x = np.exp(3 * logarithms)
     t = x ** (2 * r - 1) * s

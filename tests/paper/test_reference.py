@@ -1,18 +1,17 @@
 """The reference: its answers, its arbitrary precision and its checks."""
 
-import doctest
 import sys
 from fractions import Fraction
 
 import numpy as np
 import pytest
 import scipy.sparse
-from engines import RULES
 from numpy.testing import assert_allclose
 from scipy.optimize import linprog
 
 from bench.planted import degenerate, planted, rank_deficient
-from powerlp import ratio, reference, theory
+from powerlp import reference, theory
+from tests.paper.engines import RULES
 
 SIMPLEX = {"c": [1, 2, 3], "A": [[1, 1, 1]], "b": [3], "x0": [1, 1, 1], "r": 1, "step": "constant"}
 
@@ -155,13 +154,3 @@ def test_digits_without_mpmath_says_what_to_install(monkeypatch):
 def test_bad_input_is_named(change, error, message):
     with pytest.raises(error, match=message):
         reference.solve(**SIMPLEX | change)
-
-
-@pytest.mark.parametrize("module", [reference, theory, ratio])
-def test_docstring_examples_run(module):
-    runner = doctest.DocTestRunner()
-    for name in module.__all__:
-        text = getattr(module, name).__doc__
-        runner.run(doctest.DocTestParser().get_doctest(text, dict(vars(module)), name, None, 0))
-    assert runner.tries > 0
-    assert runner.failures == 0

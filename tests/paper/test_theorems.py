@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from engines import ENGINES, RULES
 from numpy.testing import assert_allclose
 
 from bench.planted import FAMILIES, degenerate, doubly_degenerate, nondegenerate
 from powerlp import ratio, reference, theory
+from tests.paper.engines import ENGINES, RULES
 
 POWERS = [0.75, 1, 1.5, 2, 4]
 

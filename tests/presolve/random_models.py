@@ -1,7 +1,8 @@
 """Seeded small models, rich in the structures that presolve looks for."""
 
 import numpy as np
-from presolve_oracle import Lp
+
+from tests.presolve.oracle import Lp
 
 
 def random_matrix(rng):

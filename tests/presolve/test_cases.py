@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from presolve_oracle import Lp, errors, is_exact, vertex
 
 from powerlp._native import core
+from tests.presolve.oracle import Lp, errors, is_exact, vertex
 
 Reduction = core.Reduction
 INF = np.inf

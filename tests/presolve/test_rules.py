@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from presolve_models import in_other_units, random_lp
-from presolve_oracle import Lp, errors, interior, is_exact, solve, status_of, vertex
 
 import powerlp
 from powerlp._native import core
+from tests.presolve.oracle import Lp, errors, interior, is_exact, solve, status_of, vertex
+from tests.presolve.random_models import in_other_units, random_lp
 
 Reduction = core.Reduction
 # Each rule is tested on this many models where it fires.

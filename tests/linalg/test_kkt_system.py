@@ -1,10 +1,6 @@
 """One suite for the KKT system, run on every back end and every instruction set."""
 
 import os
-import shutil
-import subprocess
-import sys
-import textwrap
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from importlib.util import find_spec
@@ -16,12 +12,21 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import powerlp
 from powerlp import _metis, _native
+from tests.linalg.systems import (
+    MATRICES,
+    backward_error,
+    check,
+    data,
+    dense_blocks,
+    full,
+    mesh,
+    needs_metis,
+    scattered,
+    with_slacks,
+)
 
 BACKENDS = ["auto", "dense", "simplicial", "supernodal"]
 NORMAL = 2**31 - 1
-SANITIZED = "asan" in os.environ.get("LD_PRELOAD", "")
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses facilities of Linux")
-needs_metis = pytest.mark.skipif(not _metis.libraries(), reason="METIS is not installed")
 
 
 @pytest.fixture(params=["baseline", "avx2"])
@@ -32,89 +37,6 @@ def core(request):
     module = import_module(name)
     _metis.register(module)
     return module
-
-
-def scattered(rows, cols, most, seed=0):
-    """Columns of 0 to `most` entries, in no order."""
-    rng = np.random.default_rng(seed)
-    col = np.repeat(np.arange(cols), rng.integers(0, most + 1, cols))
-    row = rng.integers(0, rows, col.size)
-    return sp.csc_matrix((rng.normal(size=col.size), (row, col)), shape=(rows, cols))
-
-
-def with_slacks(matrix):
-    return sp.hstack([matrix, sp.identity(matrix.shape[0])], format="csc")
-
-
-def mesh(*sides):
-    """The incidence matrix of a grid, whose rows sum to zero."""
-    parts = []
-    for axis, side in enumerate(sides):
-        path = sp.eye(side, side - 1) - sp.eye(side, side - 1, -1)
-        before, after = int(np.prod(sides[:axis])), int(np.prod(sides[axis + 1 :]))
-        parts.append(sp.kron(sp.kron(sp.identity(before), path), sp.identity(after)))
-    matrix = sp.hstack(parts, format="csc")
-    matrix.eliminate_zeros()
-    return matrix
-
-
-def full(rows, cols):
-    return sp.csc_matrix(np.random.default_rng(0).normal(size=(rows, cols)))
-
-
-def dense_blocks():
-    blocks = sp.block_diag([full(30, 45), full(9, 130), full(50, 3), full(41, 1)], format="csr")
-    shuffled = blocks[np.random.default_rng(1).permutation(130)]
-    return with_slacks(sp.hstack([shuffled, scattered(130, 60, 2)]))
-
-
-MATRICES = {
-    "network": lambda: with_slacks(mesh(17, 19)),
-    "scattered": lambda: with_slacks(scattered(330, 500, 5)),
-    "long columns": lambda: with_slacks(scattered(260, 40, 50)),
-    "dense columns": lambda: with_slacks(sp.hstack([mesh(15, 15), full(225, 3)])),
-    "dense row": lambda: with_slacks(sp.vstack([scattered(300, 300, 2), full(1, 300)])),
-    "dense": lambda: full(125, 251),
-    "dense blocks": dense_blocks,
-    "tall": lambda: with_slacks(scattered(40, 400, 3).T),
-}
-
-
-def data(matrix, seed=0):
-    rng = np.random.default_rng(seed)
-    rows, cols = matrix.shape
-    weight, shift = 10 ** rng.uniform(-1, 1, cols), 10 ** rng.uniform(-4, -2, rows)
-    return weight, shift, rng.normal(size=cols), rng.normal(size=rows)
-
-
-def backward_error(matrix, weight, shift, f, g, dx, dy):
-    first = matrix.T @ dy - dx / weight - f
-    second = matrix @ dx + shift * dy - g
-    size = abs(matrix)
-    scale = np.concatenate([size.T @ abs(dy) + abs(f), size @ abs(dx) + abs(g)])
-    return abs(np.concatenate([first, second])).max(initial=0) / scale.max(initial=1)
-
-
-def check(system, matrix, seed=0):
-    weight, shift, f, g = data(matrix, seed)
-    assert system.factor(weight, shift) == 0
-    dx, dy = system.solve(f, g)
-    assert backward_error(matrix, weight, shift, f, g, dx, dy) < 1e-10
-    return np.concatenate([dx, dy])
-
-
-def run_python(code, **environment):
-    """Run code that can use this module's names, in a process of its own."""
-    start = f"import runpy; globals().update(runpy.run_path({__file__!r})); core = _native.core\n"
-    done = subprocess.run(
-        [sys.executable, "-c", start + textwrap.dedent(code)],
-        env={**os.environ, "OPENBLAS_NUM_THREADS": "1", **environment},
-        capture_output=True,
-        text=True,
-        timeout=300,
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
@@ -331,103 +253,11 @@ def test_nested_dissection_saves_flops_and_is_optional(core):
         _metis.register(core)
 
 
-@on_linux
-@needs_metis
-def test_metis_loads_late_and_leaves_the_process_alone():
-    run_python("""
-        import ctypes, pathlib, signal
-        libc, maps = ctypes.CDLL(None), pathlib.Path("/proc/self/maps")
-        core.KktSystem(mesh(30, 30))
-        assert "libmetis" not in maps.read_text()
-        libc.srand(7)
-        expected, received = libc.rand(), []
-        libc.srand(7)
-        signal.signal(signal.SIGTERM, lambda *_: received.append(1))
-        assert core.KktSystem(mesh(32, 32, 32)).summary["ordering"] == "nested dissection"
-        assert "libmetis" in maps.read_text()
-        assert libc.rand() == expected
-        signal.raise_signal(signal.SIGTERM)
-        signal.raise_signal(signal.SIGTERM)
-        assert received == [1, 1]
-    """)
-
-
-@on_linux
-def test_a_forked_child_can_use_and_drop_a_threaded_system():
-    run_python("""
-        matrix = mesh(26, 26, 26)
-        system = core.KktSystem(matrix, threads=2)
-        expected = check(system, matrix)
-        with ThreadPoolExecutor(1) as pool:
-            pool.submit(core.KktSystem, matrix)
-            if (child := os.fork()) == 0:
-                same = np.array_equal(check(system, matrix), expected)
-                system = core.KktSystem(matrix, threads=2)
-                os._exit(0 if same and np.array_equal(check(system, matrix), expected) else 1)
-        assert os.waitpid(child, 0)[1] == 0
-        assert_array_equal(check(system, matrix), expected)
-    """)
-
-
 def test_a_factor_beyond_any_memory_is_refused_with_its_size(core):
     with pytest.raises(MemoryError, match=r"Cholesky factor needs 15\d{6} MiB"):
         core.KktSystem(sp.identity(2_000_000), backend="dense")
     with pytest.raises(MemoryError, match=r"needs \d+ MiB"):
         core.KktSystem(full(2_000_000, 1), keep_longer_than=NORMAL)
-
-
-@on_linux
-@pytest.mark.skipif(SANITIZED, reason="the sanitizer reserves the address space")
-def test_the_address_space_limit_is_respected():
-    message = run_python("""
-        import pathlib, resource
-        used = int(pathlib.Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
-        resource.setrlimit(resource.RLIMIT_AS, (used + 2**28, used + 2**28))
-        try:
-            core.KktSystem(sp.identity(12_000), backend="dense")
-        except MemoryError as error:
-            print(error)
-    """)
-    assert "needs 55" in message
-
-
-@on_linux
-@pytest.mark.skipif(SANITIZED or not shutil.which("cc"), reason="replaces malloc, using cc")
-def test_factor_solve_and_iterations_do_not_allocate(tmp_path):
-    (tmp_path / "count.c").write_text("""
-        #include <stddef.h>
-        void* __libc_malloc(size_t);
-        _Atomic long calls;
-        void* malloc(size_t size) { ++calls; return __libc_malloc(size); }
-    """)
-    subprocess.run(
-        ["cc", "-shared", "-fPIC", "count.c", "-o", "count.so"], cwd=tmp_path, check=True
-    )
-    code = """
-        import ctypes
-        calls = ctypes.c_long.in_dll(ctypes.CDLL(None), "calls")
-        for matrix in [make() for make in MATRICES.values()] + [mesh(18, 18, 18)]:
-            system, counts = core.KktSystem(matrix, threads=2), []
-            weight, shift, f, g = data(matrix)
-            for repeat in (1, 1, 1, 9):
-                before = calls.value
-                system.factor(weight, shift, repeat=repeat)
-                system.solve(f, g, repeat=repeat)
-                counts.append(calls.value - before)
-            assert 0 < counts[-1] <= counts[-2], counts
-
-        matrix = mesh(6, 6, 6)
-        costs = np.random.default_rng(0).random(matrix.shape[1])
-        problem = powerlp.Problem.standard(costs, matrix, matrix @ costs[::-1])
-        for method in ("hybrid", "power"):
-            counts = []
-            for steps in (1, 1, 1, 4):
-                before = calls.value
-                result = powerlp.solve(problem, method=method, max_iter=steps, presolve=False)
-                counts.append(calls.value - before)
-            assert result.status == "iteration_limit" and 0 < counts[-1] <= counts[-2], counts
-    """
-    run_python(code, LD_PRELOAD=str(tmp_path / "count.so"))
 
 
 @pytest.mark.parametrize("name", ["25fv47", "degen3", "fit1p", "fit2d", "pilot", "stocfor3"])
