@@ -7,7 +7,6 @@ several runs, from the path to a model in memory, decompression included.
 from __future__ import annotations
 
 import argparse
-import statistics
 import tempfile
 import time
 import warnings
@@ -71,13 +70,16 @@ def growth(scratch: Path, repeats: int) -> None:
         for cols, path in zip(_GROWTH_COLUMNS, paths, strict=True):
             powerlp.write(random_problem(cols), path)
         # The sizes take turns, so that a slow spell of the machine falls on all of them.
-        rounds = [[cpu_seconds(powerlp.read, path, 1) for path in paths] for _ in range(repeats)]
-        sizes = [path.stat().st_size / 1e6 for path in paths]
-        points = list(zip(sizes, np.min(rounds, axis=0).tolist(), strict=True))
-        slope = statistics.linear_regression(*np.log(points).T.tolist()).slope
-        rows = [[size, seconds, size / seconds] for size, seconds in points]
-        title = f"{name}: time grows as size to the power {slope:.2f}"
-        tables.print_table(title, ["MB", "seconds", "MB/s"], rows)
+        readers = (powerlp.read, read_with_highs)
+        rounds = [
+            [[cpu_seconds(read, path, 1) for read in readers] for path in paths]
+            for _ in range(repeats)
+        ]
+        sizes, seconds = np.array([path.stat().st_size / 1e6 for path in paths]), np.min(rounds, 0)
+        ours, theirs = np.polyfit(np.log(sizes), np.log(seconds), 1)[0]
+        title = f"{name}: time grows as size to the power {ours:.2f}; HiGHS's, {theirs:.2f}"
+        rows = np.column_stack([sizes, sizes[:, None] / seconds]).tolist()
+        tables.print_table(title, ["MB", "powerlp MB/s", "HiGHS MB/s"], rows)
 
 
 def main() -> None:

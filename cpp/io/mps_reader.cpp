@@ -115,10 +115,7 @@ class MpsReader {
     } else if (section_ != Section::name && words.count > 1) {
       builder_.fail("unexpected " + quote(words.from(1)) + " after " + quote(words[0]));
     }
-    if (section_ == Section::columns) {
-      choose_objective();
-      for (const Row& row : rows_) row_index_.push_back(row.index);
-    }
+    if (section_ == Section::columns) choose_objective();
     if (section_ == Section::cuts) builder_.warn(words[0], "user cuts are read as ordinary rows");
   }
 
@@ -266,6 +263,13 @@ class MpsReader {
     return place;
   }
 
+  // Row::index, without the cache miss of looking at an ordinary row.
+  Index index_of(Index place) const {
+    const auto next = std::lower_bound(n_rows_.begin(), n_rows_.end(), place);
+    if (next != n_rows_.end() && *next == place) return rows_[place].index;
+    return place - static_cast<Index>(next - n_rows_.begin());
+  }
+
   void read_row(const Fields& fields) {
     if (!spells_any(fields.code, {"n", "e", "l", "g"})) {
       builder_.fail("a row's type must be N, E, L or G, not " + quote(fields.code));
@@ -278,6 +282,7 @@ class MpsReader {
       builder_.fail("the row " + quote(fields.owner) + " is defined twice");
     }
     const char type = to_lower(fields.code[0]);
+    if (type == 'n') n_rows_.push_back(length(rows_));
     rows_.push_back({type, type == 'n' ? kIgnoredRow : builder_.add_row(fields.owner), {}, {}});
     store_bounds(rows_.back());
   }
@@ -298,9 +303,7 @@ class MpsReader {
       rows_[place].index = ModelBuilder::kObjective;
       return;
     }
-    const auto first =
-        std::find_if(rows_.begin(), rows_.end(), [](const Row& row) { return row.type == 'n'; });
-    if (first != rows_.end()) first->index = ModelBuilder::kObjective;
+    if (!n_rows_.empty()) rows_[n_rows_.front()].index = ModelBuilder::kObjective;
   }
 
   bool read_marker(const Words& words) {
@@ -331,7 +334,7 @@ class MpsReader {
     if (column_name_.empty()) builder_.fail("a column's name is missing");
     if (in_integer_block_) builder_.mark_integer(column_);
     for (int k = 0; k < pair_count(fields); ++k) {
-      const Index row = row_index_[find_row(fields.name[k])];
+      const Index row = index_of(find_row(fields.name[k]));
       const double value = number(fields.value[k]);
       if (row != kIgnoredRow) builder_.add_term(row, column_, value);
     }
@@ -436,8 +439,8 @@ class MpsReader {
 
   NameTable no_names_;
   NameTable row_names_;
-  List<Row> rows_;         // in the order of row_names_
-  IndexVector row_index_;  // Row::index of each, which fits the caches better
+  List<Row> rows_;      // in the order of row_names_
+  IndexVector n_rows_;  // their places there
   std::string_view column_name_;
   Index column_ = 0;
   bool in_integer_block_ = false;

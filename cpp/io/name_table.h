@@ -26,6 +26,7 @@ class NameTable {
     const std::string_view text = rest.substr(0, kExpectedBytes);
     unexpected_ = rest.size() - text.size();
     for (std::size_t at = 0, end = 0; at < text.size(); at = end + 1) {
+      while (at + 1 < text.size() && text[at] == ' ') ++at;
       for (end = at; end < text.size() && text[end] > ' ';) ++end;
       if (text[at] < 'A') continue;
       prefetch(&slots_[scatter(slot_for(text.substr(at, end - at)).key) & (slots_.size() - 1)]);
