@@ -51,7 +51,7 @@ struct KktSystem::State {
     if (!options.cautious && matrix.kept.empty() && matrix.a->cols() > matrix.a->rows &&
         block_cycles >
             std::max(linalg::kSieveSolves * solve_cycles, cholesky.factor_cycles() / 2)) {
-      sieve.emplace(*matrix.a, cholesky.blocks());
+      sieve = std::make_unique<linalg::Sieve>(*matrix.a, cholesky.blocks());
     }
   }
 
@@ -74,7 +74,7 @@ struct KktSystem::State {
   linalg::ReducedMatrix matrix;
   linalg::Cholesky cholesky;
   linalg::Products products;
-  std::optional<linalg::Sieve> sieve;
+  std::unique_ptr<linalg::Sieve> sieve;
   bool is_approximate = false;
   // Of the last factorisation that could have been approximate.
   double least_pivot = 1;
