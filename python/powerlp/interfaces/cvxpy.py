@@ -10,7 +10,7 @@ from powerlp import Problem, Result, Status, solve
 from powerlp.interfaces import _common
 
 with _common.requires("cvxpy"):
-    from cvxpy import settings
+    from cvxpy import SolverError, settings
     from cvxpy.reductions.solution import Solution, failure_solution
     from cvxpy.reductions.solvers import utilities
     from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
@@ -29,7 +29,7 @@ _STATUSES = {
 
 
 class PowerLP(ConicSolver):
-    """A CVXPY solver for linear programs. CVXPY refuses integer variables and other cones for it.
+    """A CVXPY solver for linear programs. Integer variables and other cones are refused.
 
     Parameters
     ----------
@@ -38,7 +38,9 @@ class PowerLP(ConicSolver):
         it takes for itself. Our `Result` is in ``problem.solver_stats.extra_stats``.
     """
 
-    MIP_CAPABLE = False
+    # Only so that `apply` can refuse integers by name, which CVXPY 1.7 does not.
+    MIP_CAPABLE = True
+    MI_SUPPORTED_CONSTRAINTS = ConicSolver.SUPPORTED_CONSTRAINTS
     BOUNDED_VARIABLES = True
 
     def __init__(self, **options: Any) -> None:
@@ -53,6 +55,12 @@ class PowerLP(ConicSolver):
 
     def cite(self, data: Any) -> str:
         return "@misc{powerlp, title = {powerlp}, author = {{The powerlp authors}}}"
+
+    def apply(self, problem: Any) -> Any:
+        """Arrange the data, unless some variables are integer."""
+        if problem.is_mixed_integer():
+            raise SolverError("powerlp solves continuous problems, and this has integer variables")
+        return super().apply(problem)
 
     def solve_via_data(
         self,
@@ -98,7 +106,9 @@ class PowerLP(ConicSolver):
                 -multipliers, utilities.extract_dual_value, constraints
             )
         if status not in settings.SOLUTION_PRESENT:
-            return failure_solution(status, statistics, duals)
+            failure = failure_solution(status, statistics)
+            failure.dual_vars = duals
+            return failure
         # CVXPY expects a point after any limit, even one that came before the first step.
         x = np.full(cols, np.nan) if result.x is None else result.x
         value = np.nan if result.objective is None else result.objective
