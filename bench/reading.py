@@ -29,11 +29,12 @@ def cpu_seconds(read: Callable[[Path], object], path: Path, repeats: int) -> flo
     return least_seconds(lambda: read(path), repeats, time.process_time)
 
 
-def read_with_highs(path: Path) -> None:
+def read_with_highs(path: Path) -> object:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     if highs.readModel(str(path)) == highspy.HighsStatus.kError:
         raise SystemExit(f"HiGHS cannot read {path}")
+    return highs
 
 
 def race(files: list[Path], scratch: Path, repeats: int) -> None:

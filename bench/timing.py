@@ -26,10 +26,11 @@ def best_time(call: Callable[[], Value], seconds: float = _REPEAT_SECONDS) -> tu
 def least_seconds(
     call: Callable[[], object], repeats: int, clock: Callable[[], float] = time.perf_counter
 ) -> float:
-    """The best of exactly `repeats` runs."""
+    """The best of exactly `repeats` runs, up to the return: freeing the value is not timed."""
     times = []
     for _ in range(repeats):
         start = clock()
-        call()
+        value = call()
         times.append(clock() - start)
+        del value
     return min(times)
