@@ -19,6 +19,7 @@ void analyse(const std::shared_ptr<const Reduction>& reduction, LinearOptions op
     memory.analysed = reduction;
     memory.system = std::make_unique<KktSystem>(matrix, options, journal.watch());
   }
+  memory.system->set_precise(plan.precise, journal.watch());
   if (journal.hooks().setup) {
     journal.hooks().setup({matrix.rows, matrix.cols(), matrix.entries(), memory.system->summary()});
   }

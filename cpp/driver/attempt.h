@@ -31,6 +31,8 @@ struct Plan {
   bool warm = false;
   // Prefer stable linear algebra to fast.
   bool cautious = false;
+  // Start with twice the digits in the linear algebra.
+  bool precise = false;
   // Set if the model is an auxiliary one, to which the user's x0 and step rule do not apply.
   Inspector auxiliary;
 };

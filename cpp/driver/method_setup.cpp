@@ -49,7 +49,8 @@ Iterate users_start(const Reduction& reduction, const Vector& x0) {
 
 PowerSettings power_settings(const Options& options, const Plan& plan, const Hooks& hooks) {
   PowerSettings settings;
-  if (plan.auxiliary || !is_verbatim(options)) settings.jam = plan.cautious ? kCautiousJam : kJam;
+  if (plan.auxiliary || !is_verbatim(options))
+    settings.jam = plan.cautious && !plan.precise ? kCautiousJam : kJam;
   settings.relative = plan.scale;
   if (!plan.auxiliary) {
     settings.r_early = options.r_early.value_or(1);

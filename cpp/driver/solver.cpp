@@ -83,15 +83,18 @@ class Search {
     return retry(plan) ? Status::optimal : Status::inaccurate;
   }
 
-  // Each try gives up one more of the things that make a solve fast.
+  // Each try gives up one more of the things that make a solve fast. The last has them back, and
+  // twice the digits.
   bool retry(Plan plan) {
     plan.suspicious = false;
     plan.cautious = true;
+    Plan last = plan;
+    last.precise = true;
     if (try_plan(plan) == Ending::solved) return true;
     for (bool* feature : {&plan.presolve, &plan.scale}) {
       if (std::exchange(*feature, false) && try_plan(plan) == Ending::solved) return true;
     }
-    return false;
+    return try_plan(last) == Ending::solved;
   }
 
   Ending try_plan(const Plan& plan) {

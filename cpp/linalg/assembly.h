@@ -16,6 +16,8 @@ class Assembly {
                 Pacer& pacer);
 
   const Blocks& blocks() const { return blocks_; }
+  // The rows with entries in kept columns only.
+  const IndexVector& lone_rows() const { return lone_rows_; }
   // The entries that assemble() adds one by one.
   Count scattered() const { return static_cast<Count>(map_.size() + kept_positions_.size()); }
 

@@ -50,7 +50,7 @@ Index Cholesky::factor(const Vector& weight, const Vector& shift, bool rough, Pa
   assembly_.assemble(weight, shift, values_.data(), pivots_.magnitude, pacer);
   simplicial_.factor(values_.data(), pivots_, pacer);
   panels_.factor(pivots_, rough, pacer);
-  return static_cast<Index>(std::count(pivots_.replaced.begin(), pivots_.replaced.end(), 1));
+  return pivots_.count_replaced();
 }
 
 double Cholesky::least_pivot() const {

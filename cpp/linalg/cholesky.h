@@ -23,6 +23,8 @@ class Cholesky {
   void solve(double* x) const;
 
   const Layout& layout() const { return layout_; }
+  const Pivots& pivots() const { return pivots_; }
+  const IndexVector& lone_rows() const { return assembly_.lone_rows(); }
   const Blocks& blocks() const { return assembly_.blocks(); }
   int threads() const { return std::max(1, panels_.threads()); }
   // The modelled times of the two operations.

@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "linalg/cholesky.h"
+#include "linalg/memory.h"
 #include "linalg/plan.h"
+#include "linalg/precise_factor.h"
 #include "linalg/products.h"
 #include "linalg/sieve.h"
 
@@ -60,22 +62,21 @@ struct KktSystem::State {
     bool rough = least_pivot >= linalg::kRoughPivot;
     const Vector* sifted = sifts ? sieve->sift(weight, neglect) : nullptr;
     const Vector& used = sifted != nullptr ? *sifted : weight;
-    Index replaced = cholesky.factor(used, shift, rough, pacer);
-
-    if (rough && cholesky.least_pivot() < linalg::kLeastRoughPivot) {
-      rough = false;
-      replaced = cholesky.factor(used, shift, rough, pacer);
+    for (;; rough = false) {
+      const Index replaced = cholesky.factor(used, shift, rough, pacer);
+      least_pivot = cholesky.least_pivot();
+      is_approximate = sifted != nullptr || rough;
+      if (!rough || least_pivot >= linalg::kLeastRoughPivot) return replaced;
     }
-    is_approximate = sifted != nullptr || rough;
-    least_pivot = cholesky.least_pivot();
-    return replaced;
   }
 
   linalg::ReducedMatrix matrix;
   linalg::Cholesky cholesky;
   linalg::Products products;
   std::unique_ptr<linalg::Sieve> sieve;
-  bool is_approximate = false;
+  std::unique_ptr<linalg::PreciseFactor> precise;
+  // Of the last factorisation.
+  bool is_approximate = false, is_precise = false;
   // Of the last factorisation that could have been approximate.
   double least_pivot = 1;
   // Those of the last factorisation, with zeros for the kept columns.
@@ -95,14 +96,35 @@ Index KktSystem::factor(const Vector& weight, const Vector& shift, Watch& watch,
   std::copy_n(weight.begin(), state_->weight.size(), state_->weight.begin());
   for (const Index col : state_->matrix.kept) state_->weight[col] = 0;
   Pacer pacer(watch);
-  if (state_->sieve && neglect > 0) return state_->approximate(shift, neglect, pacer);
   state_->is_approximate = false;
+  state_->is_precise = state_->precise != nullptr;
+  if (state_->is_precise) return state_->precise->factor(weight, shift, pacer);
+  if (state_->sieve && neglect > 0) return state_->approximate(shift, neglect, pacer);
   return state_->cholesky.factor(weight, shift, false, pacer);
 }
 
 bool KktSystem::is_approximate() const { return state_->is_approximate; }
 
+bool KktSystem::set_precise(bool precise, Watch& watch) {
+  using linalg::PreciseFactor;
+  if (precise == (state_->precise != nullptr)) return false;
+  state_->precise.reset();
+  state_->is_precise = false;
+  if (!precise) return true;
+  if (!linalg::fits_in_memory(
+          PreciseFactor::bytes_needed(state_->matrix, state_->cholesky.layout())))
+    return false;
+  Pacer pacer(watch);
+  state_->precise = std::make_unique<PreciseFactor>(state_->matrix, state_->cholesky, pacer);
+  return true;
+}
+
+double KktSystem::rounding() const {
+  return state_->precise ? linalg::PreciseFactor::kRounding : 1;
+}
+
 void KktSystem::solve(const Vector& f, const Vector& g, Vector& dx, Vector& dy) {
+  if (state_->is_precise) return state_->precise->solve(f, g, dx, dy);
   const Index rows = state_->matrix.a->rows;
   const Index cols = state_->matrix.a->cols();
   const IndexVector& kept = state_->matrix.kept;

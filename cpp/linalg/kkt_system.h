@@ -67,6 +67,13 @@ class KktSystem {
   Index factor(const Vector& weight, const Vector& shift, Watch& watch, double neglect = 0);
   bool is_approximate() const;
 
+  // Makes later factors, and their solves, work with twice the digits, at about ten times the cost;
+  // or ends that, and the last factor with it. Returns whether anything changed, which needs the
+  // memory for it.
+  bool set_precise(bool precise, Watch& watch);
+  // The rounding errors of the factor, as a share of those in doubles.
+  double rounding() const;
+
   // One pass through the factor, with no refinement. The outputs must have their sizes already
   // and must not alias the inputs.
   void solve(const Vector& f, const Vector& g, Vector& dx, Vector& dy);

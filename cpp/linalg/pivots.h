@@ -1,6 +1,7 @@
 // The one rule for pivots that rounding has destroyed.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "base/types.h"
@@ -30,14 +31,20 @@ struct Pivots {
   // In a definite matrix the original diagonal bounds all that is subtracted from it, so the
   // factorisation need not add to `magnitude`.
   bool definite = true;
+  double lost_share = kLostPivot;
+  double raised_share = kRaisedPivot;
+
+  Index count_replaced() const {
+    return static_cast<Index>(std::count(replaced.begin(), replaced.end(), 1));
+  }
 
   // A lost pivot marks a dependent equation and becomes infinite: its column of L and its part of
   // the solution are zero. In a coupled column it may only mean that the entries which make the
   // equation independent are still to come, so there it becomes small, for refinement to correct.
   Pivot accept(Index col, double value) {
-    if (!(value * sign[col] > kLostPivot * magnitude[col] + kSmallest)) {
+    if (!(value * sign[col] > lost_share * magnitude[col] + kSmallest)) {
       replaced[col] = 1;
-      const double raised = std::fmax(kRaisedPivot * magnitude[col], std::abs(value));
+      const double raised = std::fmax(raised_share * magnitude[col], std::abs(value));
       if (coupled[col] == 0 || !(raised > kSmallest)) {
         inverse[col] = 0;
         return {0, 0};

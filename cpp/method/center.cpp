@@ -21,6 +21,7 @@ constexpr double kReuseDrift = 3e-3;
 // The relative error to reach, and a change that is rounding noise if it no longer shrinks.
 constexpr double kLastError = 1e-8, kNoisyChange = 1e-5;
 constexpr double kLongestStep = 4.0;
+constexpr double kDampedSlope = 2.0;
 // An unbounded value moves this many times as easily as its size suggests.
 constexpr double kLooseness = 10.0;
 
@@ -62,6 +63,7 @@ class Centering {
     converged_ = size * rate < kLastError || (rate > 0.5 && size < kNoisyChange);
     has_reused_ = reuse;
     last_size_ = size;
+    if (size > kWholeStep && is_damped()) face_.sharpen();
     if (rise > kRayRise && fall < 1) find_ray();
     const double distance =
         size < kWholeStep ? 1 : line_search(std::min(kLongestStep, kShareToBound * bend_ / fall));
@@ -77,6 +79,17 @@ class Centering {
       gradient_[k] = unbounded_[k] ? 0 : slope;
       curvature_[k] = bend_ * slope * inverse * (unbounded_[k] ? 1 / (kLooseness * kLooseness) : 1);
     }
+  }
+
+  // Along Newton's move the slope equals the curvature. A larger slope means that the factor's
+  // shift has outweighed the smallest curvatures.
+  bool is_damped() const {
+    double slope = 0, curvature = 0;
+    for (const Index k : positive_) {
+      slope += gradient_[k] * move_.values[k];
+      curvature += curvature_[k] * move_.values[k] * move_.values[k];
+    }
+    return slope > kDampedSlope * curvature;
   }
 
   double line_search(double longest) const {

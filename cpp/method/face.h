@@ -30,6 +30,8 @@ class Face {
   virtual bool has_line() = 0;
 
   virtual void factor(const Vector& curvature) = 0;
+  // Gives later factors twice the digits.
+  void sharpen() { projector_.sharpen(); }
   // The move that maximises gradient'v - v' diag(curvature) v / 2 over changes v of the values,
   // for the curvature last factored. Returns false if it could not be computed accurately.
   virtual bool newton(const Vector& gradient, FaceMove& move) = 0;

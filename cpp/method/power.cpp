@@ -1,5 +1,7 @@
 #include "method/power.h"
 
+#include <utility>
+
 #include "method/ratio_test.h"
 #include "method/vectors.h"
 
@@ -19,6 +21,8 @@ constexpr int kRefinements = 6;
 constexpr double kAccuracy = 1e-4;
 // Their range, as shares of the data's size; and their share of the residual while there is one.
 constexpr double kLeastMiss = 1e-15, kMostMiss = 1e-11, kMissShare = 1e-2;
+// A restoration that leaves this share of a costly residual, twice, calls for more digits.
+constexpr double kStuckShare = 0.3;
 
 // Blocking rates of the move that restores A x = b: under the first the point counts as feasible,
 // and over the second feasibility comes before the objective.
@@ -171,8 +175,11 @@ void PowerMethod::find_restoration() {
     fill(restoration_.move.dx, 0);
     fill(restoration_.move.dy, 0);
   } else {
-    projector_.restore(residuals_.rows, restoration_.move,
-                       {kMissShare * residuals_.primal_norm, kRefinements});
+    const double left = projector_.restore(residuals_.rows, restoration_.move,
+                                           {kMissShare * residuals_.primal_norm, kRefinements});
+    if (left > kStuckShare * residuals_.primal_norm &&
+        residuals_.is_costly(residuals_.rows, point_.y) && std::exchange(has_missed_, true))
+      projector_.sharpen();
   }
   complete(restoration_);
   feasible_ = feasible_ ? error < kDrift || restoration_.rate < kFeasibleRate

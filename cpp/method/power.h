@@ -74,7 +74,7 @@ class PowerMethod final : public Stepper {
   Direction descent_, restoration_, centering_;
   Blend blend_;
   bool flat_ = false, feasible_ = false, blocked_ = false, jammed_ = false, found_ray_ = false,
-       landed_ = false;
+       landed_ = false, has_missed_ = false;
   Count steps_ = 0;
 };
 

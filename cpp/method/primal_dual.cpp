@@ -1,6 +1,7 @@
 #include "method/primal_dual.h"
 
 #include <array>
+#include <utility>
 
 #include "method/vectors.h"
 
@@ -77,7 +78,6 @@ PrimalDual::PrimalDual(const Form& form, Projector& projector, Iterate start)
       miss_(form.rows()),
       no_residual_(form.rows()),
       damping_(kLeastDamping),
-
       neglect_(kNeglect),
       correctors_(correctors_worth(projector.system().summary())) {
   point_ = std::move(start);
@@ -106,25 +106,30 @@ bool PrimalDual::step(Iteration& record) {
   return true;
 }
 
-// A direction that misses A x = b is found again with the weights capped harder. If that does not
-// help either, the miss is in the data, and is borne from then on.
+// A direction that misses A x = b is found again with the weights capped harder, and then, if the
+// miss would hold the gap open, with twice the digits. If neither helps, the miss is in the data,
+// and is borne from then on.
 void PrimalDual::find_direction() {
   const double first_damping = damping_;
   double first_miss = 0;
   for (;;) {
     factor();
     add_correctors(predict());
-    const double miss = refine();
-    if (miss == 0) return;
+    const Miss miss = refine();
+    if (!miss.is_large && !miss.is_costly) return;
     if (projector_.system().is_approximate()) {
       neglect_ = 0;
       continue;
     }
-    has_missed_ = true;
-    if (first_miss == 0) first_miss = miss;
+    if (miss.is_costly && has_missed_ && projector_.sharpen()) {
+      damping_ = kLeastDamping;
+      continue;
+    }
+    if (std::exchange(has_missed_, true) && !miss.is_large) return;
+    if (first_miss == 0) first_miss = miss.size;
     if (damping_ >= kMostDamping) {
-      if (miss < first_miss / 2) return;
-      borne_ = 2 * miss;
+      if (miss.size < first_miss / 2) return;
+      borne_ = 2 * miss.size;
       damping_ = first_damping;
       return;
     }
@@ -155,6 +160,7 @@ void PrimalDual::factor() {
     const double size = 1 + std::abs(point_.x[j]);
     weight[j] = size / (size * weight[j] + damping_);
   }
+
   if (projector_.system().summary().kept_columns > 0) return projector_.factor(kKeptShift);
   if (has_missed_) return projector_.factor_with_relative_shift(kRelativeShift);
   projector_.factor(kShift, neglect_);
@@ -275,8 +281,8 @@ void PrimalDual::add_correctors(double target) {
   }
 }
 
-// Returns by how much the direction misses A x = b, or 0 if it is good enough to be taken.
-double PrimalDual::refine() {
+// Brings the direction closer to A x = b, and returns what is left.
+PrimalDual::Miss PrimalDual::refine() {
   const double attainable = kLeastMiss * residuals_.primal_scale;
   const double worth =
       kMissShare * residuals_.complementarity / (1 + std::sqrt(dot(point_.y, point_.y)));
@@ -287,10 +293,8 @@ double PrimalDual::refine() {
                               : std::min(worth, kMostMiss * residuals_.primal_scale);
   const double target =
       std::max({kMissShare * residuals_.primal_norm, attainable, harmless, borne_});
-  projector_.system().multiply(best_.move.dx, miss_);
-  subtract_from(residuals_.rows, miss_);
-  const double before = max_norm(miss_);
-  if (before <= target) return 0;
+  const double before = measure_miss();
+  if (before <= target) return {};
   const double error = projector_.restore(miss_, extra_.move, {target, kRefinements});
   if (error < before) {
     fill(aim_, 0);
@@ -298,9 +302,17 @@ double PrimalDual::refine() {
     add(1, 1);
     find_steps();
   }
+  if (error <= target) return {};
   const double bearable = std::max({kBearable * target, residuals_.primal_norm / 2,
                                     kBearable * kMostMiss * residuals_.primal_scale});
-  return error <= bearable ? 0 : error;
+  measure_miss();
+  return {error, !(error <= bearable), residuals_.is_costly(miss_, point_.y)};
+}
+
+double PrimalDual::measure_miss() {
+  projector_.system().multiply(best_.move.dx, miss_);
+  subtract_from(residuals_.rows, miss_);
+  return max_norm(miss_);
 }
 
 // Mehrotra's rule: stop short of a bound by just enough to keep the blocking product healthy.

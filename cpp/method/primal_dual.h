@@ -19,6 +19,12 @@ class PrimalDual final : public Stepper {
     Vector slack, dual;
   };
 
+  // How a direction misses A x = b.
+  struct Miss {
+    double size = 0;
+    bool is_large = false, is_costly = false;
+  };
+
   void find_direction();
   void factor();
   void solve(Direction& direction, bool full);
@@ -28,7 +34,8 @@ class PrimalDual final : public Stepper {
   void find_steps();
   double predict();
   void add_correctors(double target);
-  double refine();
+  Miss refine();
+  double measure_miss();
   void shorten();
   double mean_product(double primal_step, double dual_step) const;
 

@@ -23,12 +23,13 @@ Projector::Projector(const Form& form, KktSystem& system, Watch& watch)
       correction_(form) {}
 
 void Projector::factor(double shift, double neglect) {
-  fill(shift_, shift);
+  fill(shift_, system_.rounding() * shift);
   release();
   system_.factor(weight_, shift_, watch_, neglect);
 }
 
 void Projector::factor_with_relative_shift(double share) {
+  share *= system_.rounding();
   fill(shift_, 0);
   for (Index j = 0; j < matrix_.cols(); ++j) {
     for (Index k = matrix_.start[j]; k < matrix_.start[j + 1]; ++k) {

@@ -37,6 +37,10 @@ class Projector {
   // The same with each row's shift a share of its own diagonal entry.
   void factor_with_relative_shift(double share);
 
+  // Gives all later factors twice the digits, and shifts that are smaller to match. Returns false
+  // if that is done already or cannot be.
+  bool sharpen() { return system_.set_precise(true, watch_); }
+
   // From now on only columns with a 1 move and count; those with a 0 get a weight of zero. The
   // factor, which still holds their weights, becomes a preconditioner. The mask is not copied.
   void restrict_to(const Vector& mask) { mask_ = &mask; }

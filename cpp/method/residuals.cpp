@@ -8,6 +8,8 @@ namespace {
 constexpr double kRounding = 1e-14;
 // A point this much larger than the data sets the size of the rounding errors.
 constexpr double kPointShare = 1e-4;
+// A miss is costly if it is worth this share of the gap, which counts as at least so large.
+constexpr double kCostlyShare = 0.2, kLeastGap = 1e-9;
 
 }  // namespace
 
@@ -49,6 +51,10 @@ void Residuals::measure(const Form& form, const KktSystem& system, const Iterate
   gap_scale = std::min(1 + std::abs(primal_objective), as_user);
   const double gap = std::max(std::abs(primal_objective - dual_objective), complementarity);
   errors = {primal_norm / primal_scale, dual_norm / dual_scale, gap / gap_scale};
+}
+
+bool Residuals::is_costly(const Vector& miss, const Vector& y) const {
+  return std::abs(dot(y, miss)) > kCostlyShare * std::max(complementarity, kLeastGap * gap_scale);
 }
 
 }  // namespace powerlp

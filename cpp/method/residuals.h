@@ -10,6 +10,8 @@ namespace powerlp {
 struct Residuals {
   explicit Residuals(const Form& form);
   void measure(const Form& form, const KktSystem& system, const Iterate& point);
+  // Whether such a miss of A x = b, priced at y, would hold the gap open.
+  bool is_costly(const Vector& miss, const Vector& y) const;
 
   Vector rows;     // b - A x
   Vector uppers;   // upper - x - slack, for the boxed columns

@@ -57,7 +57,7 @@ void run_watched(double time_limit, Work work) {
 class OwnedSystem {
  public:
   OwnedSystem(const py::object& matrix, const std::string& backend, int threads,
-              std::optional<Index> keep_longer_than, bool mapped, double time_limit)
+              std::optional<Index> keep_longer_than, bool mapped, bool precise, double time_limit)
       : matrix_(from_scipy(matrix)) {
     const std::map<std::string, Backend> backends{{"auto", Backend::automatic},
                                                   {"dense", Backend::dense},
@@ -71,6 +71,7 @@ class OwnedSystem {
     if (!mapped) options.most_mapped_values = 0;
     run_watched(time_limit, [&](Watch& watch) {
       system_ = std::make_unique<KktSystem>(matrix_, options, watch);
+      system_->set_precise(precise, watch);
     });
   }
 
@@ -137,10 +138,11 @@ void bind_linalg(py::module_& module) {
   module.def("eigen_cholesky_seconds",
              [](Index size) { return linalg::eigen_cholesky_seconds(std::max(size, 1)); });
   py::class_<OwnedSystem>(module, "KktSystem", py::module_local())
-      .def(py::init<const py::object&, const std::string&, int, std::optional<Index>, bool,
+      .def(py::init<const py::object&, const std::string&, int, std::optional<Index>, bool, bool,
                     double>(),
            "matrix"_a, py::kw_only(), "backend"_a = "auto", "threads"_a = 1,
-           "keep_longer_than"_a = py::none(), "mapped"_a = true, "time_limit"_a = kInfinity)
+           "keep_longer_than"_a = py::none(), "mapped"_a = true, "precise"_a = false,
+           "time_limit"_a = kInfinity)
       .def("factor", &OwnedSystem::factor, "weight"_a, "shift"_a, "time_limit"_a = kInfinity,
            "repeat"_a = 1, "neglect"_a = 0)
       .def("solve", &OwnedSystem::solve, "f"_a, "g"_a, "repeat"_a = 1)

@@ -99,14 +99,15 @@ def test_a_pivot_is_judged_by_its_own_row(core, backend):
     assert_allclose(*answers, atol=1e-10)
 
 
+@pytest.mark.parametrize("precise", [False, True])
 @pytest.mark.parametrize("backend", BACKENDS)
-def test_rows_that_only_kept_columns_make_independent(core, backend):
+def test_rows_that_only_kept_columns_make_independent(core, backend, precise):
     # Rows 0 and 1 are equal but for the dense columns, and row 2 has nothing else.
     sparse = sp.identity(60, format="lil")
     sparse[1, 0], sparse[1, 1], sparse[2, 2] = 1, 0, 0
     matrix = sp.hstack([sparse, full(60, 3)], format="csc")
     weight, shift, g = np.ones(63), np.zeros(60), data(matrix)[3]
-    system = core.KktSystem(matrix, backend=backend, keep_longer_than=2)
+    system = core.KktSystem(matrix, backend=backend, keep_longer_than=2, precise=precise)
     system.factor(weight, shift)
     dx = np.zeros(63)
     for _ in range(8):
@@ -125,10 +126,40 @@ def test_weights_of_a_last_iteration(core, backend):
     assert_allclose(matrix @ system.solve(np.zeros(450), g)[0], g, atol=1e-11)
 
 
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("name", MATRICES)
+def test_twice_the_digits_give_the_correctly_rounded_solution(core, name, backend):
+    matrix = MATRICES[name]()
+    matrix.data = np.round(8 * matrix.data)
+    rng = np.random.default_rng(0)
+    dx, dy = (rng.integers(1, 9, size) for size in matrix.shape[::-1])
+    weight, shift = 2.0 ** rng.integers(-15, 15, dx.size), np.full(dy.size, 2.0**-20)
+    for keep in (NORMAL, 4, 0):
+        system = core.KktSystem(matrix, backend=backend, keep_longer_than=keep, precise=True)
+        check(system, matrix)
+        assert system.factor(weight, shift) == 0
+        found = system.solve(matrix.T @ dy - dx / weight, matrix @ dx + shift * dy)
+        assert_array_equal(np.concatenate(found), np.concatenate([dx, dy]))
+
+
+def test_twice_the_digits_tell_nearly_dependent_rows_from_dependent_ones(core):
+    matrix = full(30, 60).toarray()
+    matrix[0] = matrix[1] + 1e-10 * matrix[0]
+    matrix[2] = matrix[3] / 3 - matrix[4] / 7
+    systems = (core.KktSystem(sp.csc_matrix(matrix), precise=precise) for precise in (False, True))
+    misses = []
+    for system in systems:
+        replaced = system.factor(np.ones(60), np.zeros(30))
+        dx = system.solve(np.zeros(60), matrix.sum(axis=1))[0]
+        misses.append(abs(matrix @ (dx - 1)).max())
+    assert replaced == 1 and misses[1] < 1e-13 < misses[0]
+
+
+@pytest.mark.parametrize("precise", [False, True])
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
-def test_recovers_from_weights_that_are_not_finite(core, bad):
+def test_recovers_from_weights_that_are_not_finite(core, bad, precise):
     matrix = dense_blocks()
-    system = core.KktSystem(matrix)
+    system = core.KktSystem(matrix, precise=precise)
     expected = check(system, matrix)
     weight, shift, f, g = data(matrix)
     assert system.factor(weight * bad, shift) > 0
@@ -235,6 +266,14 @@ def test_a_time_limit_stops_each_phase_and_leaves_the_system_usable(core, thread
         with pytest.raises(TimeoutError):
             system.factor(*data(matrix)[:2], time_limit=limit, repeat=10**6)
     assert_array_equal(check(system, matrix), expected)
+
+
+def test_a_time_limit_stops_a_precise_factor(core):
+    matrix = mesh(12, 12, 12)
+    system = core.KktSystem(matrix, precise=True)
+    with pytest.raises(TimeoutError):
+        system.factor(*data(matrix)[:2], time_limit=0)
+    check(system, matrix)
 
 
 @needs_metis

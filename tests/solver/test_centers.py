@@ -182,3 +182,9 @@ def test_inexact_newton_steps_still_reach_the_center(models):
     shuffled = transforms.shuffle(problem, np.random.default_rng(0))
     first, second = (powerlp.solve(each, center=True) for each in (problem, shuffled.problem))
     assert_allclose(first.x[shuffled.cols], second.x, rtol=1e-7, atol=1e-7)
+
+
+def test_newton_converges_where_the_shift_outweighs_the_curvature(models):
+    result = powerlp.solve(powerlp.read(models / "netlib" / "degen3.mps.gz"), center=True)
+    assert flags(result) == (False, False, True, False)
+    assert sum(step.kind == "center" for step in result.history) < 20

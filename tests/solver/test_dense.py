@@ -12,8 +12,8 @@ from powerlp import Problem
 ROWS, COLS = 240, 720
 
 
-def gaussian():
-    return np.random.default_rng(0).normal(size=(ROWS, COLS))
+def gaussian(seed=0):
+    return np.random.default_rng(seed).normal(size=(ROWS, COLS))
 
 
 def standard(matrix, support=COLS):
@@ -24,9 +24,9 @@ def standard(matrix, support=COLS):
     return Problem.standard(rng.normal(size=len(matrix)) @ matrix + s, matrix, matrix @ x)
 
 
-def ill_conditioned():
-    left, _, right = np.linalg.svd(gaussian(), full_matrices=False)
-    return standard(left * np.logspace(0, -5, ROWS) @ right)
+def ill_conditioned(digits=5, seed=0):
+    left, _, right = np.linalg.svd(gaussian(seed), full_matrices=False)
+    return standard(left * np.logspace(0, -digits, ROWS) @ right)
 
 
 def dependent_rows():
@@ -72,6 +72,13 @@ def test_an_approximate_factor_costs_no_accuracy(name):
     result = powerlp.solve(problem)
     assert result.status == "optimal" and result.iterations <= 20
     assert check.worst_error(problem, result) < 1e-9
+
+
+@pytest.mark.parametrize(("method", "digits"), [("hybrid", 6), ("hybrid", 8), ("power", 8)])
+def test_a_condition_whose_square_is_beyond_doubles(method, digits):
+    problem = ill_conditioned(digits)
+    result = powerlp.solve(problem, method=method)
+    assert result.status == "optimal" and check.is_proved(problem, result)
 
 
 def test_threads_change_no_bit():
