@@ -9,6 +9,11 @@ bool same_matrix(const SparseMatrix& a, const SparseMatrix& b) {
   return a.rows == b.rows && a.start == b.start && a.index == b.index && a.value == b.value;
 }
 
+bool same_model(const Model& a, const Model& b) {
+  return a.row_lower == b.row_lower && a.row_upper == b.row_upper && a.col_lower == b.col_lower &&
+         a.col_upper == b.col_upper && a.cost == b.cost && same_matrix(a.matrix, b.matrix);
+}
+
 void analyse(const std::shared_ptr<const Reduction>& reduction, LinearOptions options,
              const Plan& plan, Journal& journal, Memory& memory) {
   const SparseMatrix& matrix = reduction->form.matrix;
@@ -31,15 +36,12 @@ Ending attempt(const std::shared_ptr<const Model>& model, const Options& options
                Journal& journal, Memory& memory, Answer& answer) {
   const auto reduction = std::make_shared<Reduction>();
   reduction->original = model;
-  const bool centering = options.center && !plan.auxiliary;
   if (plan.presolve) {
-    const auto shrink = centering ? presolve_keeping_faces : presolve;
+    const auto shrink = plan.center ? presolve_keeping_faces : presolve;
     const Presolved& presolved = reduction->presolved.emplace(shrink(*model, journal.watch()));
     if (presolved.outcome == Presolved::Outcome::infeasible) return Ending::infeasible;
     if (presolved.outcome == Presolved::Outcome::unbounded) return Ending::unbounded;
-    if (presolved.model.rows() == model->rows() && presolved.model.cols() == model->cols() &&
-        centering)
-      reduction->presolved.reset();
+    if (same_model(presolved.model, *model)) reduction->presolved.reset();
   }
   reduction->form = make_form(reduction->reduced(), plan.scale);
   journal.watch().check();
@@ -48,7 +50,7 @@ Ending attempt(const std::shared_ptr<const Model>& model, const Options& options
   if (form.cols() == 0) {
     if (referee.offer(form.zero_point(), true) == Grade::wrong) return Ending::infeasible;
     const bool no_rows = form.rows() == 0;
-    if (centering) referee.offer_centers(form.zero_point(), {{true, true}, {no_rows, no_rows}});
+    if (plan.center) referee.offer_centers(form.zero_point(), {{true, true}, {no_rows, no_rows}});
     return Ending::solved;
   }
 

@@ -13,6 +13,7 @@ namespace powerlp {
 struct Memory {
   // Whether another solve may follow.
   bool reusable = false;
+  std::optional<bool> worth_presolving;
   // Owns the matrix that `system` refers to.
   std::shared_ptr<const Reduction> analysed;
   std::unique_ptr<KktSystem> system;
@@ -29,6 +30,7 @@ struct Plan {
   // End at the first sign of infeasibility or unboundedness.
   bool suspicious = true;
   bool warm = false;
+  bool center = false;
   // Prefer stable linear algebra to fast.
   bool cautious = false;
   // Start with twice the digits in the linear algebra.

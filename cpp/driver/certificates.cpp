@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "driver/attempt.h"
+#include "method/vectors.h"
 #include "model/auxiliary.h"
 
 namespace powerlp {
@@ -65,7 +66,7 @@ std::optional<Vector> find_primal_ray(const Model& model, const Options& options
   };
   const auto among_duals = [&](const Solution& point) {
     Vector direction = point.row_duals;
-    for (double& entry : direction) entry = -entry;
+    negate(direction);
     consider(direction);
   };
   bool bounded = false;

@@ -89,16 +89,15 @@ std::unique_ptr<Stepper> make_stepper(const Reduction& reduction, const Options&
 
 Policy make_policy(const Options& options, const Plan& plan, const Memory& memory) {
   const bool power = options.method == Method::power;
-  const bool centering = options.center && !plan.auxiliary;
   Policy policy;
   policy.tolerance = options.tolerance;
   policy.suspicious = plan.suspicious && !plan.auxiliary;
   policy.patience = power ? kPowerPatience : kHybridPatience;
-  if (plan.auxiliary || centering || !is_verbatim(options)) {
+  if (plan.auxiliary || plan.center || !is_verbatim(options)) {
     policy.finish_below = std::max(power ? kPowerFinish : kHybridFinish, options.tolerance);
-    policy.extra_steps = centering ? policy.patience : kExtraSteps;
+    policy.extra_steps = plan.center ? policy.patience : kExtraSteps;
   }
-  if (centering) policy.center_power = options.r_late.value_or(1);
+  if (plan.center) policy.center_power = options.r_late.value_or(1);
   if (plan.warm && memory.optimum)
     policy.most_steps = kWarmBudget * std::max(memory.cold_steps, kFewSteps);
   return policy;

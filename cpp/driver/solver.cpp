@@ -5,14 +5,11 @@
 
 #include "driver/attempt.h"
 #include "driver/certificates.h"
+#include "method/vectors.h"
 #include "presolve/presolve.h"
 
 namespace powerlp {
 namespace {
-
-void negate(Vector& values) {
-  for (double& value : values) value = 0 - value;  // never -0
-}
 
 bool is_interior(const Model& model, const Vector& x) {
   for (Index j = 0; j < model.cols(); ++j) {
@@ -58,9 +55,10 @@ class Search {
  private:
   Status settle() {
     Plan plan;
+    plan.center = options_.center;
     // Presolve would not keep the user's point interior.
     plan.presolve = options_.presolve && !(options_.x0 && options_.method == Method::power) &&
-                    is_worth_presolving(model_->matrix);
+                    is_worth_presolving();
     plan.scale = options_.scale;
 
     // The power method starts from the user's point, if there is one, every time.
@@ -81,6 +79,12 @@ class Search {
     // The paper's iterates from the user's point would only be repeated.
     if (is_verbatim(options_) && ending == Ending::stalled) return Status::inaccurate;
     return retry(plan) ? Status::optimal : Status::inaccurate;
+  }
+
+  bool is_worth_presolving() {
+    if (!memory_.worth_presolving)
+      memory_.worth_presolving = powerlp::is_worth_presolving(model_->matrix);
+    return *memory_.worth_presolving;
   }
 
   // Each try gives up one more of the things that make a solve fast. The last has them back, and

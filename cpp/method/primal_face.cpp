@@ -57,7 +57,7 @@ void PrimalFace::factor(const Vector& curvature) {
 bool PrimalFace::newton(const Vector& gradient, FaceMove& move) {
   Vector s(form_.cols());
   projector_.system().multiply_transposed(multipliers_, s);
-  for (double& entry : s) entry = -entry;
+  negate(s);
   for (Index k = 0; k < form_.pairs(); ++k) s[form_.column_of(k)] -= form_.sign_of(k) * gradient[k];
   const double scale = 1 + max_norm(point_.x);
   const double error =

@@ -18,7 +18,6 @@ constexpr double kNoise = 1e-8;
 
 void least_squares_point(const Form& form, Projector& projector, Iterate& point) {
   fill(projector.weight(), 1);
-
   projector.factor(kShift, kNeglect);
   Move move(form);
   projector.solve(Vector(form.cols()), form.b, move);

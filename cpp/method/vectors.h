@@ -63,6 +63,10 @@ inline void subtract_from(const Vector& minuend, Vector& target) {
   for (Index k = 0; k < n; ++k) target[k] = minuend[k] - target[k];
 }
 
+inline void negate(Vector& values) {
+  for (double& value : values) value = 0 - value;  // never -0
+}
+
 inline void fill(Vector& target, double value) { std::fill(target.begin(), target.end(), value); }
 
 // base^exponent, without std::pow for the multiples of one half that the usual r need.

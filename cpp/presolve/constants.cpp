@@ -38,13 +38,7 @@ Presolved remove_constants(const Model& model, Watch& watch) {
 }  // namespace presolving
 
 Presolved presolve_keeping_faces(const Model& model, Watch& watch) {
-  try {
-    return presolving::remove_constants(model, watch);
-  } catch (const presolving::NoOptimum& verdict) {
-    Presolved result;
-    result.outcome = verdict.outcome;
-    return result;
-  }
+  return presolving::catch_no_optimum([&] { return presolving::remove_constants(model, watch); });
 }
 
 }  // namespace powerlp

@@ -141,13 +141,7 @@ class Schedule {
 }  // namespace
 
 Presolved apply_rules(const Model& model, Watch& watch, RuleSet rules, RuleCounts& counts) {
-  try {
-    return Schedule(model, watch, rules, counts).run();
-  } catch (const NoOptimum& verdict) {
-    Presolved result;
-    result.outcome = verdict.outcome;
-    return result;
-  }
+  return catch_no_optimum([&] { return Schedule(model, watch, rules, counts).run(); });
 }
 
 }  // namespace presolving

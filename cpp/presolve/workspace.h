@@ -14,6 +14,18 @@ struct NoOptimum : std::exception {
   Presolved::Outcome outcome;
 };
 
+// What `reduce` returns, or the outcome that it throws.
+template <typename Reduce>
+Presolved catch_no_optimum(Reduce reduce) {
+  try {
+    return reduce();
+  } catch (const NoOptimum& verdict) {
+    Presolved result;
+    result.outcome = verdict.outcome;
+    return result;
+  }
+}
+
 struct Row {
   Interval bounds;
   // The size of the largest number that was folded into the bounds.
