@@ -154,7 +154,7 @@ Finish::Outcome Finish::project_primal(double scale) {
   exact_row_residuals();
   const double error = projector_.restore(rows_, move_, {kAim * scale, kSteps, kPatience});
   add_scaled(point_.x, 1, move_.dx);
-  if (!(error <= kRounding * scale)) return release_needed();
+  if (!(error <= kRounding * std::max(scale, max_norm(form_.b)))) return release_needed();
   Outcome outcome = Outcome::held;
   for (Index k = 0; k < form_.pairs(); ++k) {
     const Index j = form_.column_of(k);

@@ -56,12 +56,13 @@ class Loop {
     const Residuals& residuals = stepper_.residuals();
     // A short power step is a choice, not a sign of trouble.
     const double effort = std::isnan(record.r) ? 1 : std::min(1.0, record.alpha / kShortStep);
-    if (termination_.record(residuals, effort)) best_ = point;
+    const bool is_best = termination_.record(residuals, effort);
+    if (is_best) best_ = point;
     record.objective = form_.objective_unit * residuals.primal_objective + form_.offset;
     record.errors = residuals.errors;
     referee_.report(record, point);
 
-    if (try_finish(record.r) || converged()) return Ending::solved;
+    if (try_finish(record.r) || converged(is_best)) return Ending::solved;
     if (policy_.suspicious && looks_infeasible(residuals)) return Ending::infeasible;
     if (policy_.suspicious && looks_unbounded(residuals)) return Ending::unbounded;
     if (termination_.stalled() || ++steps_ >= policy_.most_steps) return Ending::stalled;
@@ -86,11 +87,13 @@ class Loop {
     return true;
   }
 
-  bool converged() {
+  bool converged(bool is_best) {
     if (spare_steps_ < 0) {
       if (stepper_.residuals().errors.worst() > policy_.tolerance) return false;
       if (referee_.offer(stepper_.point(), true) == Grade::wrong) return false;
       spare_steps_ = policy_.extra_steps + 1;
+    } else if (is_best) {
+      referee_.offer(stepper_.point(), true);
     }
     return --spare_steps_ == 0;
   }

@@ -35,8 +35,8 @@ def dependent_rows():
     return standard(matrix)
 
 
-def heavy_columns_of_low_rank():
-    matrix = gaussian()
+def heavy_columns_of_low_rank(seed=0):
+    matrix = gaussian(seed)
     matrix[:, :400] = matrix[:, :100] @ gaussian()[:100, :400] / 10
     return standard(matrix, support=400)
 
@@ -72,6 +72,12 @@ def test_an_approximate_factor_costs_no_accuracy(name):
     result = powerlp.solve(problem)
     assert result.status == "optimal" and result.iterations <= 20
     assert check.worst_error(problem, result) < 1e-9
+
+
+@pytest.mark.parametrize("seed", range(1, 8))
+def test_steps_past_the_tolerance_count_even_if_the_finish_fails(seed):
+    problem = heavy_columns_of_low_rank(seed)
+    assert check.worst_error(problem, powerlp.solve(problem)) < 1e-10
 
 
 @pytest.mark.parametrize(("method", "digits"), [("hybrid", 6), ("hybrid", 8), ("power", 8)])
