@@ -14,6 +14,9 @@ from __future__ import annotations
 import json
 import math
 from contextlib import suppress
+from functools import cached_property
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -50,10 +53,18 @@ def _decoded(texts: list[str]) -> list[object]:
 
 
 class _Names:
+    """The indexes are built on first use, which is before any name changes."""
+
     def __init__(self, names: list[str]) -> None:
         self.names = names
-        self.place = {name: index for index, name in enumerate(names)}
-        self._in_use = set(names)
+
+    @cached_property
+    def place(self) -> dict[str, int]:
+        return dict(zip(self.names, range(len(self.names)), strict=True))
+
+    @cached_property
+    def _in_use(self) -> set[str]:
+        return set(self.place)
 
     def restore(self, name: str, original: str) -> bool:
         if name not in self.place or original in self._in_use:
@@ -66,24 +77,28 @@ class _Names:
 class _Restorer:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._by_rows = problem.A.tocsr()
         rows, cols = labels(problem)
         self._rows = _Names(list(rows))
         self._cols = _Names(list(cols))
         self._kept = np.ones(len(rows), dtype=bool)
 
     def apply(self, parts: object) -> bool:
-        place = self._rows.place
+        # Class patterns would take most of the time of reading a file with many notes.
         match parts:
-            case ["row", str(name), str(original)]:
-                return self._rows.restore(name, original)
-            case ["column", str(name), str(original)]:
-                return self._cols.restore(name, original)
-            case ["range", str(name), float(lower), float(upper)] if name in place:
-                return self._sharpen(place[name], lower, upper)
-            case ["split", str(name), str(other)] if name in place and other in place:
-                return self._join(place[name], place[other])
+            case ["row" | "column" as kind, name, original] if type(name) is type(original) is str:
+                return (self._rows if kind == "row" else self._cols).restore(name, original)
+            case ["split", name, other] if self._is_row(name) and self._is_row(other):
+                return self._join(self._rows.place[name], self._rows.place[other])
+            case ["range", name, float(lower), float(upper)] if self._is_row(name):
+                return self._sharpen(self._rows.place[name], lower, upper)
         return False
+
+    def _is_row(self, name: object) -> bool:
+        return type(name) is str and name in self._rows.place
+
+    @cached_property
+    def _by_rows(self) -> Any:
+        return self._problem.A.tocsr()
 
     def _sharpen(self, row: int, lower: float, upper: float) -> bool:
         problem = self._problem
@@ -111,9 +126,10 @@ class _Restorer:
 
     def finish(self) -> Problem:
         problem = self._problem
-        kept = np.flatnonzero(self._kept)
-        problem.A = self._by_rows[kept]
-        problem.row_lower, problem.row_upper = problem.row_lower[kept], problem.row_upper[kept]
-        problem.row_names = [self._rows.names[row] for row in kept]
+        if not self._kept.all():
+            kept = np.flatnonzero(self._kept)
+            problem.A = self._by_rows[kept]
+            problem.row_lower, problem.row_upper = problem.row_lower[kept], problem.row_upper[kept]
+        problem.row_names = list(compress(self._rows.names, self._kept.tolist()))
         problem.col_names = self._cols.names
         return problem
