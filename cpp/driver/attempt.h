@@ -30,6 +30,8 @@ struct Plan {
   // End at the first sign of infeasibility or unboundedness.
   bool suspicious = true;
   bool warm = false;
+  // Of a cold start; see start.h.
+  double width = 1;
   bool center = false;
   // Prefer stable linear algebra to fast.
   bool cautious = false;

@@ -78,7 +78,7 @@ std::unique_ptr<Stepper> make_stepper(const Reduction& reduction, const Options&
   } else if (has_x0 && plan.warm) {
     start = warm_start(form, guess_from(reduction, *options.x0), 1);
   } else {
-    start = cold_start(form, projector);
+    start = cold_start(form, projector, plan.width);
   }
   if (options.method == Method::hybrid)
     return std::make_unique<PrimalDual>(form, projector, std::move(start));
@@ -92,6 +92,7 @@ Policy make_policy(const Options& options, const Plan& plan, const Memory& memor
   Policy policy;
   policy.tolerance = options.tolerance;
   policy.suspicious = plan.suspicious && !plan.auxiliary;
+  policy.ends_a_crawl = !plan.precise && !plan.auxiliary;
   policy.patience = power ? kPowerPatience : kHybridPatience;
   if (plan.auxiliary || plan.center || !is_verbatim(options)) {
     policy.finish_below = std::max(power ? kPowerFinish : kHybridFinish, options.tolerance);

@@ -11,6 +11,9 @@
 namespace powerlp {
 namespace {
 
+// A start this wide takes about half as many steps again where a plain one would do.
+constexpr double kWide = 1e4;
+
 bool is_interior(const Model& model, const Vector& x) {
   for (Index j = 0; j < model.cols(); ++j) {
     const double lower = model.col_lower[j], upper = model.col_upper[j];
@@ -87,18 +90,23 @@ class Search {
     return *memory_.worth_presolving;
   }
 
-  // Each try gives up one more of the things that make a solve fast. The last has them back, and
-  // twice the digits.
+  // The first tries start wider. Each of the next gives up one more of the things that make a solve
+  // fast. The last has them back, and twice the digits.
   bool retry(Plan plan) {
     plan.suspicious = false;
+    Plan wide = plan;
+    for (const double width : {kWide, kWide * kWide}) {
+      wide.width = width;
+      if (try_plan(wide) == Ending::solved) return true;
+    }
     plan.cautious = true;
-    Plan last = plan;
-    last.precise = true;
     if (try_plan(plan) == Ending::solved) return true;
     for (bool* feature : {&plan.presolve, &plan.scale}) {
       if (std::exchange(*feature, false) && try_plan(plan) == Ending::solved) return true;
     }
-    return try_plan(last) == Ending::solved;
+    wide.width = kWide;
+    wide.cautious = wide.precise = true;
+    return try_plan(wide) == Ending::solved;
   }
 
   Ending try_plan(const Plan& plan) {

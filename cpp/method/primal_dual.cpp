@@ -8,9 +8,10 @@
 namespace powerlp {
 namespace {
 
-// The proximal term that caps the weights: its range, its first raise, and its changes.
+// The proximal term that caps the weights: its range, its first raise, and its changes. After a
+// long step it decays quickly, or it would be all that holds the gap open.
 constexpr double kLeastDamping = 1e-15, kRaisedDamping = 1e-9, kMostDamping = 1e-6;
-constexpr double kDampingRise = 1e3, kDampingDecay = 3;
+constexpr double kDampingRise = 1e3, kDampingDecay = 3, kQuickDecay = 100;
 // The rows' regularisation, for the normal equations and where columns are kept.
 constexpr double kShift = 1e-12, kKeptShift = 1e-10;
 // Near a degenerate optimum some pivots are only rounding noise, and a tiny one ruins the rest of
@@ -47,10 +48,16 @@ constexpr double kLeastMiss = 1e-14, kMostMiss = 1e-12;
 // It may stay this many times too large before the direction is found again.
 constexpr double kBearable = 100;
 constexpr int kRefinements = 10;
+// So many costly misses of the dual equations call for more digits.
+constexpr int kDualMisses = 3;
 
 // The share of the way to a bound that a step takes, and of the mean product that the blocking one
 // keeps.
 constexpr double kShortest = 0.9, kLongest = 0.99999, kKeptProduct = 0.05;
+
+// The weight of the last step in the running mean, and a mean that is a crawl. On the public models
+// it stays above 0.1.
+constexpr double kPaceWeight = 0.2, kCrawl = 0.075;
 
 int correctors_worth(const FactorSummary& summary) {
   const double doublings = std::log2(summary.factor_to_solve_cost / kCorrectorCost);
@@ -99,12 +106,31 @@ bool PrimalDual::step(Iteration& record) {
   add_scaled(point_.slack, primal_step_, best_.slack);
   add_scaled(point_.y, dual_step_, best_.move.dy);
   add_scaled(point_.dual, dual_step_, best_.dual);
+  const double expected = (1 - dual_step_) * residuals_.dual_norm;
   measure();
-  damping_ = std::max(kLeastDamping, damping_ / kDampingDecay);
+  review(expected);
+
   record.kind = "primal-dual";
   record.alpha = primal_step_;
   return true;
 }
+
+// Adjusts the safeguards to what a step has left. A dual residual far above the `expected` one is
+// first blamed on the tether, and then on rounding.
+void PrimalDual::review(double expected) {
+  const double step = std::min(primal_step_, dual_step_);
+  pace_ += kPaceWeight * (step - pace_);
+  damping_ = std::max(kLeastDamping, damping_ / (step > kLongEnough ? kQuickDecay : kDampingDecay));
+  if (borne_ > 0 && residuals_.is_costly(residuals_.rows, point_.y) && projector_.sharpen())
+    borne_ = 0;
+  if (residuals_.dual_norm > std::max(2 * expected, kMostMiss * residuals_.dual_scale) &&
+      residuals_.is_costly(residuals_.columns, point_.x)) {
+    reach_ = std::max(reach_, max_norm(point_.x));
+    if (++dual_misses_ >= kDualMisses) projector_.sharpen();
+  }
+}
+
+bool PrimalDual::crawls() const { return pace_ < kCrawl; }
 
 // A direction that misses A x = b is found again with the weights capped harder, and then, if the
 // miss would hold the gap open, with twice the digits. If neither helps, the miss is in the data,
@@ -152,7 +178,7 @@ void PrimalDual::factor() {
     weight[j] += point_.dual[bounded + j] * inverse_slack_[bounded + j];
   // A column with no bound, or only far ones, weighs a little more than a basic one of its size.
   const auto tether = [&](Index j) {
-    return std::min(kMostTether, kTether * mu_ / (1 + point_.x[j] * point_.x[j]));
+    return std::min(kMostTether, kTether * mu_ / (reach_ * reach_ + point_.x[j] * point_.x[j]));
   };
   for (const Index j : form_.far_columns) weight[j] += tether(j);
   for (Index j = bounded, end = form_.cols(); j < end; ++j) weight[j] = tether(j);

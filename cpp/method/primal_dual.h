@@ -11,6 +11,7 @@ class PrimalDual final : public Stepper {
 
   bool step(Iteration& record) override;
   void rate_slacks(Vector& ratio) const override;
+  bool crawls() const override;
 
  private:
   struct Direction {
@@ -26,6 +27,7 @@ class PrimalDual final : public Stepper {
   };
 
   void find_direction();
+  void review(double expected);
   void factor();
   void solve(Direction& direction, bool full);
   void complete(Direction& direction, double share) const;
@@ -46,11 +48,16 @@ class PrimalDual final : public Stepper {
   Vector aim_, inverse_slack_, inverse_dual_, rhs_, miss_;
   const Vector no_residual_;
   double mu_ = 0;
+  // A running mean of the shorter step.
+  double pace_ = 0.5;
   // The proximal term that caps the weights; raised when the factor is too inexact to refine.
   double damping_;
   // A miss of A x = b that no damping could remove.
   double borne_ = 0;
   bool has_missed_ = false;
+  int dual_misses_ = 0;
+  // The least size that the tether assumes of a free column.
+  double reach_ = 1;
   // How much of the light columns a factor may leave out; zero once that has failed.
   double neglect_;
   int correctors_;

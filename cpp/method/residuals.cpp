@@ -53,8 +53,9 @@ void Residuals::measure(const Form& form, const KktSystem& system, const Iterate
   errors = {primal_norm / primal_scale, dual_norm / dual_scale, gap / gap_scale};
 }
 
-bool Residuals::is_costly(const Vector& miss, const Vector& y) const {
-  return std::abs(dot(y, miss)) > kCostlyShare * std::max(complementarity, kLeastGap * gap_scale);
+bool Residuals::is_costly(const Vector& miss, const Vector& prices) const {
+  return std::abs(dot(prices, miss)) >
+         kCostlyShare * std::max(complementarity, kLeastGap * gap_scale);
 }
 
 }  // namespace powerlp

@@ -10,8 +10,9 @@ namespace powerlp {
 struct Residuals {
   explicit Residuals(const Form& form);
   void measure(const Form& form, const KktSystem& system, const Iterate& point);
-  // Whether such a miss of A x = b, priced at y, would hold the gap open.
-  bool is_costly(const Vector& miss, const Vector& y) const;
+  // Whether a miss of A x = b priced at y, or one of the dual equations priced at x, would hold the
+  // gap open.
+  bool is_costly(const Vector& miss, const Vector& prices) const;
 
   Vector rows;     // b - A x
   Vector uppers;   // upper - x - slack, for the boxed columns

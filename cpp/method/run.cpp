@@ -17,6 +17,10 @@ constexpr double kEarlyFinish = 1e4;
 
 constexpr double kShortStep = 0.25;
 
+// So many refusals, with the products under this share of the tolerance, call for more digits.
+constexpr int kRefusals = 3;
+constexpr double kVanished = 1e-4;
+
 class Loop {
  public:
   Loop(const Form& form, Stepper& stepper, Projector& projector, const Policy& policy,
@@ -65,6 +69,7 @@ class Loop {
     if (try_finish(record.r) || converged(is_best)) return Ending::solved;
     if (policy_.suspicious && looks_infeasible(residuals)) return Ending::infeasible;
     if (policy_.suspicious && looks_unbounded(residuals)) return Ending::unbounded;
+    if (policy_.ends_a_crawl && stepper_.crawls()) return Ending::stalled;
     if (termination_.stalled() || ++steps_ >= policy_.most_steps) return Ending::stalled;
     return std::nullopt;
   }
@@ -90,12 +95,22 @@ class Loop {
   bool converged(bool is_best) {
     if (spare_steps_ < 0) {
       if (stepper_.residuals().errors.worst() > policy_.tolerance) return false;
-      if (referee_.offer(stepper_.point(), true) == Grade::wrong) return false;
+      if (referee_.offer(stepper_.point(), true) == Grade::wrong) {
+        note_refusal();
+        return false;
+      }
       spare_steps_ = policy_.extra_steps + 1;
     } else if (is_best) {
       referee_.offer(stepper_.point(), true);
     }
     return --spare_steps_ == 0;
+  }
+
+  // Once the products have vanished, only rounding keeps a point from passing the user's check.
+  void note_refusal() {
+    const Residuals& residuals = stepper_.residuals();
+    const double vanished = kVanished * policy_.tolerance * residuals.gap_scale;
+    if (residuals.complementarity < vanished && ++refusals_ == kRefusals) projector_.sharpen();
   }
 
   const Form& form_;
@@ -108,6 +123,7 @@ class Loop {
   Iterate best_;
   // Negative until a point has met the tolerance.
   int spare_steps_ = -1;
+  int refusals_ = 0;
   Count steps_ = 0;
 };
 

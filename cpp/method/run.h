@@ -22,6 +22,8 @@ struct Policy {
   Count most_steps = std::numeric_limits<Count>::max();
   // Whether to end on a sign of infeasibility or unboundedness.
   bool suspicious = true;
+  // Whether a crawl counts as a stall.
+  bool ends_a_crawl = true;
 };
 
 // However it ends, by Stopped too, the referee has been offered the best point.

@@ -8,6 +8,7 @@ namespace {
 
 // A slack this many times the size of the point belongs to a bound that is unlikely to matter.
 constexpr double kFarSlack = 1e2;
+
 // A warm start pushes a value less if its partner is this many times the typical size.
 constexpr double kFarFromTypical = 1e4;
 constexpr double kLeastPush = 1e-2;
@@ -41,11 +42,16 @@ double push_needed(const Vector& values) {
 
 }  // namespace
 
-Iterate cold_start(const Form& form, Projector& projector) {
+Iterate cold_start(const Form& form, Projector& projector, double width) {
   Iterate point = form.zero_point();
   least_squares_point(form, projector, point);
   double primal_push = push_needed(point.slack);
   double dual_push = push_needed(point.dual);
+  if (width > 1) {
+    primal_push =
+        std::max(width * std::max({1.0, primal_push, max_norm(point.x)}), max_norm(point.slack));
+    dual_push = width * std::max({1.0, dual_push, max_norm(point.dual)});
+  }
   const double far = kFarSlack * std::max(1.0, max_norm(point.x) + primal_push);
   double products = 0, slacks = 0, duals = 0;
   for (Index k = 0; k < form.pairs(); ++k) {

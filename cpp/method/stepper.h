@@ -35,6 +35,9 @@ class Stepper {
   // Whether the point is feasible and each step lowers the objective.
   virtual bool descends() const { return false; }
 
+  // Whether the steps have been so short, for so long, that another start would do better.
+  virtual bool crawls() const { return false; }
+
   // Whether the method has met a direction that no bound blocks.
   virtual bool found_ray() const { return false; }
 

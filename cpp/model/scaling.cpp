@@ -11,6 +11,8 @@ constexpr int kPasses = 4;
 constexpr float kSettledBits = 0.25F;
 // Entries this many bits under their column's largest are rounding noise, not a choice of units.
 constexpr float kNoiseBits = 40;
+// A few tiny entries drag a row's mean down, so its unit is at most this far under its largest.
+constexpr float kTopBits = 3;
 constexpr double kMostBits = 200;
 
 // log2 |value| to within 0.09, from the bits of the number.
@@ -31,10 +33,25 @@ double nearest_power(double log) {
   return power;
 }
 
+double noise_under(double largest) { return largest * nearest_power(-kNoiseBits); }
+
+// The mean of the logarithms of the values above `noise`.
+std::optional<double> typical_log(const double* values, Index size, double noise) {
+  double sum = 0;
+  Index count = 0;
+  for (Index k = 0; k < size; ++k) {
+    const bool counts = std::abs(values[k]) > noise;
+    sum += counts ? rough_log(values[k]) : 0;
+    count += counts ? 1 : 0;
+  }
+  if (count == 0) return std::nullopt;
+  return sum / count;
+}
+
 // Curtis and Reid's least-squares problem for the logarithms of the entries, by alternating
 // between rows and columns. Singleton columns are left out: any row unit suits them.
 List<float> row_logs(const SparseMatrix& a) {
-  List<float> logs(a.entries()), row(a.rows, 0), sum(a.rows), share(a.rows, 0);
+  List<float> logs(a.entries()), row(a.rows, 0), sum(a.rows), share(a.rows, 0), top(a.rows);
   IndexVector columns;
   columns.reserve(a.cols());
   for (Index j = 0; j < a.cols(); ++j) {
@@ -52,13 +69,17 @@ List<float> row_logs(const SparseMatrix& a) {
   for (float& count : share) count = 1 / std::max(count, 1.0F);
   for (int pass = 0; pass < kPasses; ++pass) {
     std::fill(sum.begin(), sum.end(), 0.0F);
+    std::fill(top.begin(), top.end(), -std::numeric_limits<float>::infinity());
     for (const Index j : columns) {
       float mean = 0;
       if (pass > 0) {
         for (Index k = a.start[j]; k < a.start[j + 1]; ++k) mean += logs[k] - row[a.index[k]];
         mean /= static_cast<float>(a.count(j));
       }
-      for (Index k = a.start[j]; k < a.start[j + 1]; ++k) sum[a.index[k]] += logs[k] - mean;
+      for (Index k = a.start[j]; k < a.start[j + 1]; ++k) {
+        sum[a.index[k]] += logs[k] - mean;
+        top[a.index[k]] = std::max(top[a.index[k]], logs[k] - mean);
+      }
     }
     float change = 0;
     for (Index i = 0; i < a.rows; ++i) {
@@ -67,6 +88,7 @@ List<float> row_logs(const SparseMatrix& a) {
     }
     if (change < kSettledBits && pass > 0) break;
   }
+  for (Index i = 0; i < a.rows; ++i) row[i] = std::max(row[i], top[i] - kTopBits);
   return row;
 }
 
@@ -87,12 +109,11 @@ void scale_columns(Form& form) {
   SparseMatrix& a = form.matrix;
   for (Index j = 0; j < a.cols(); ++j) {
     if (a.count(j) == 0) continue;
-    double largest = 0, logs = 0;
-    for (Index k = a.start[j]; k < a.start[j + 1]; ++k) {
-      largest = std::max(largest, std::abs(a.value[k]));
-      logs += rough_log(a.value[k]);
-    }
-    const double unit = nearest_power(-(rough_log(largest) + logs / a.count(j)) / 2);
+    const double* values = a.value.data() + a.start[j];
+    double largest = 0;
+    for (Index k = 0; k < a.count(j); ++k) largest = std::max(largest, std::abs(values[k]));
+    const auto typical = typical_log(values, a.count(j), noise_under(largest));
+    const double unit = nearest_power(-(rough_log(largest) + typical.value_or(0)) / 2);
     for (Index k = a.start[j]; k < a.start[j + 1]; ++k) a.value[k] *= unit;
     form.c[j] *= unit;
     form.col_unit[j] *= unit;
@@ -104,7 +125,7 @@ void scale_columns(Form& form) {
 std::optional<double> unit_of(const Vector& values) {
   double largest = 0;
   for (const double value : values) largest = std::max(largest, std::abs(value));
-  return typical_size(values, largest * nearest_power(-kNoiseBits));
+  return typical_size(values, noise_under(largest));
 }
 
 void scale_data(Form& form) {
@@ -123,15 +144,9 @@ void scale_data(Form& form) {
 }  // namespace
 
 std::optional<double> typical_size(const Vector& values, double noise) {
-  double sum = 0;
-  Index count = 0;
-  for (const double value : values) {
-    const bool counts = std::abs(value) > noise;
-    sum += counts ? rough_log(value) : 0;
-    count += counts ? 1 : 0;
-  }
-  if (count == 0) return std::nullopt;
-  return nearest_power(sum / count);
+  const auto log = typical_log(values.data(), length(values), noise);
+  if (!log) return std::nullopt;
+  return nearest_power(*log);
 }
 
 void scale_form(Form& form) {
