@@ -11,7 +11,9 @@ constexpr double kExactError = 1e-11;
 constexpr double kRayNoise = 1e-10;
 // A sum that a ray needs to be positive must cancel this many times less than those.
 constexpr double kRayMargin = 1e4;
-constexpr double kRayReach = 1e10;
+// The size that a ray allows for in a variable: at least the first, and this many times the largest
+// that the data force.
+constexpr double kLeastReach = 1e10, kReachOverData = 1e3;
 
 // A sum, and the size of what went into it.
 struct Sum {
@@ -29,19 +31,20 @@ struct Sum {
 // The sums that a ray needs to be zero, and what they could take from its margin.
 class Leaks {
  public:
-  explicit Leaks(const Vector& ray) {
+  Leaks(const Vector& ray, double data_size)
+      : reach_(std::max(kLeastReach, kReachOverData * data_size)) {
     for (const double entry : ray) noise_ = std::max(noise_, kRounding * std::abs(entry));
   }
 
   // A sum that has cancelled raises the share that the margin must reach. One made of the ray's own
-  // rounding errors is charged as if it met a variable of size kRayReach. Any other voids the ray.
+  // rounding errors is charged as if it met a variable of size reach_. Any other voids the ray.
   void add(const Sum& sum) {
     const double leak = std::abs(sum.value);
     if (leak == 0) return;
     if (leak <= kRayNoise * sum.size) {
       share_ = std::max(share_, leak / sum.size);
     } else {
-      worth_ += leak <= noise_ * sum.largest_coefficient ? kRayReach * leak : kInfinity;
+      worth_ += leak <= noise_ * sum.largest_coefficient ? reach_ * leak : kInfinity;
     }
   }
 
@@ -50,8 +53,15 @@ class Leaks {
   }
 
  private:
-  double noise_ = 0, share_ = kEpsilon, worth_ = 0;
+  double reach_, noise_ = 0, share_ = kEpsilon, worth_ = 0;
 };
+
+// The largest distance from zero to one of the intervals.
+double forced_size(const Vector& lower, const Vector& upper) {
+  double size = 0;
+  for (Index k = 0; k < length(lower); ++k) size = std::max({size, lower[k], -upper[k]});
+  return size;
+}
 
 std::vector<Sum> row_sums(const SparseMatrix& a, const Vector& x) {
   std::vector<Sum> sums(a.rows);
@@ -138,7 +148,8 @@ bool proves_infeasible(const Model& model, const Vector& y) {
   for (Index i = 0; i < model.rows(); ++i) {
     if (y[i] != 0) margin.add(y[i] * (y[i] > 0 ? model.row_lower[i] : model.row_upper[i]));
   }
-  Leaks leaks(y);
+  Leaks leaks(y, std::max(forced_size(model.row_lower, model.row_upper),
+                          forced_size(model.col_lower, model.col_upper)));
   for (Index j = 0; j < model.cols(); ++j) {
     const Sum price = column_sum(model.matrix, j, y);
     const double bound = price.value > 0 ? model.col_upper[j] : model.col_lower[j];
@@ -149,11 +160,13 @@ bool proves_infeasible(const Model& model, const Vector& y) {
 
 bool is_improving_ray(const Model& model, const Vector& direction) {
   Sum gain;
+  double largest_cost = 0;
   for (Index j = 0; j < model.cols(); ++j) {
     if (is_blocked(direction[j], model.col_lower[j], model.col_upper[j])) return false;
     gain.add(-model.cost[j] * direction[j]);
+    largest_cost = std::max(largest_cost, std::abs(model.cost[j]));
   }
-  Leaks leaks(direction);
+  Leaks leaks(direction, largest_cost);
   const std::vector<Sum> moves = row_sums(model.matrix, direction);
   for (Index i = 0; i < model.rows(); ++i) {
     if (is_blocked(moves[i].value, model.row_lower[i], model.row_upper[i])) leaks.add(moves[i]);

@@ -1,5 +1,7 @@
 """Ordinary models whose optima are large, nearly singular, or among entries of every size."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -94,3 +96,32 @@ def test_a_crawl_is_cut_short():
 def test_tiny_entries_do_not_set_the_units():
     result = powerlp.solve(deconvolution(1))
     assert result.objective == pytest.approx(3, rel=1e-9) and result.iterations < 20
+
+
+def planted(seed):
+    """A model in whole numbers with a known optimum, some of whose values reach 1e14."""
+    rng = np.random.default_rng(seed)
+    rows, cols = rng.integers(5, 80), rng.integers(5, 120)
+    matrix = rng.integers(-9, 10, (rows, cols)) * (rng.random((rows, cols)) < 0.15)
+
+    def sizes(count):
+        return rng.integers(1, 100, count) * 10.0 ** (rng.integers(0, 13, count) * (seed % 2))
+
+    def around(values):
+        """Bounds that hold at the values, and a multiplier for those that are met."""
+        count = len(values)
+        below, above = (rng.choice([0, 1, inf], count) * sizes(count) for _ in range(2))
+        sign = (below == 0).astype(float) - (above == 0)
+        return values - below, values + above, sign * rng.integers(0, 100, count)
+
+    x = rng.integers(-99, 100, cols) * 10.0 ** (
+        rng.integers(0, 13, cols) * (rng.random(cols) < 0.2)
+    )
+    (col_lower, col_upper, z), (row_lower, row_upper, y) = around(x), around(matrix @ x)
+    bounds = {"row_lower": row_lower, "row_upper": row_upper}
+    return Problem(y @ matrix + z, matrix, col_lower=col_lower, col_upper=col_upper, **bounds)
+
+
+def test_huge_values_never_pass_for_infeasibility():
+    statuses = Counter(powerlp.solve(planted(seed)).status for seed in range(1000))
+    assert statuses.keys() <= {"optimal", "inaccurate"} and statuses["optimal"] >= 960
