@@ -59,9 +59,7 @@ Units find_units(const EliminationTree& tree, bool with_simplicial, bool with_su
   const Index size = tree.size();
   const std::vector<char> simplicial =
       with_simplicial ? find_simplicial(tree) : std::vector<char>(size, 0);
-  IndexVector top(size);
-  std::iota(top.begin(), top.end(), 0);
-  if (with_supernodes) top = find_supernodes(tree, simplicial);
+  const auto [top, below] = with_supernodes ? find_supernodes(tree, simplicial) : Supernodes(tree);
 
   Units units;
   units.order = order_by_key(sorting_keys(tree, simplicial, top));
@@ -72,7 +70,7 @@ Units find_units(const EliminationTree& tree, bool with_simplicial, bool with_su
     unit_of[col] = units.size();
     if (top[col] != col) continue;
     units.first.push_back(place + 1);
-    units.below.push_back(tree.below[col]);
+    units.below.push_back(below[col]);
     units.parent.push_back(tree.parent[col]);
   }
   for (Index& parent : units.parent) parent = parent == kRoot ? kRoot : unit_of[parent];
@@ -138,6 +136,11 @@ void find_rows(const Graph& graph, const Units& units, Layout& layout, Pacer& pa
       }
     }
     pacer.advance(steps);
+  }
+  // A bundle, which is one panel, may have fewer rows than it has room for.
+  for (Index unit = units.simplicial; unit < units.size(); ++unit) {
+    Panel& panel = layout.panels[layout.panel_of[units.first[unit + 1] - 1]];
+    panel.below = static_cast<Index>(next[unit] - layout.rows_of(panel));
   }
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "linalg/lanes.h"
 #include "linalg/panel_solves.h"
 
 namespace powerlp::linalg {
@@ -41,6 +42,33 @@ void dots(const Runs& runs, const Index* indices, const double* values, const do
   }
 }
 
+bool is_strip(const SparseMatrix& a, Index col) {
+  const Index count = a.count(col);
+  return count >= kStripColumn &&
+         a.index[a.start[col + 1] - 1] - a.index[a.start[col]] == count - 1;
+}
+
+double strip_dot(const SparseMatrix& a, Index col, const double* y) {
+  const double* value = a.value.data() + a.start[col];
+  y += a.index[a.start[col]];
+  Lanes even = Lanes::zero(), odd = Lanes::zero();
+  Index k = 0;
+  for (; k + 2 * kLanes <= a.count(col); k += 2 * kLanes) {
+    even.add_product(Lanes::load(value + k), Lanes::load(y + k));
+    odd.add_product(Lanes::load(value + k + kLanes), Lanes::load(y + k + kLanes));
+  }
+  double sum[kLanes];
+  (even + odd).store(sum);
+  for (; k < a.count(col); ++k) sum[0] += value[k] * y[k];
+  return (sum[0] + sum[1]) + (sum[2] + sum[3]);
+}
+
+void add_strip(const SparseMatrix& a, Index col, double factor, double* out) {
+  const double* value = a.value.data() + a.start[col];
+  out += a.index[a.start[col]];
+  for (Index k = 0, count = a.count(col); k < count; ++k) out[k] += factor * value[k];
+}
+
 }  // namespace
 
 Products::Products(const SparseMatrix& matrix, const Layout& layout, const Blocks& blocks,
@@ -48,7 +76,12 @@ Products::Products(const SparseMatrix& matrix, const Layout& layout, const Block
     : matrix_(matrix), layout_(layout), blocks_(blocks) {
   const std::vector<char> dense = choose_blocks();
   for (Index col = 0; col < matrix.cols(); ++col) {
-    if (dense[col] == 0) append_column(column_runs_, col, matrix.count(col), matrix.start[col]);
+    if (dense[col] != 0) continue;
+    if (is_strip(matrix, col)) {
+      strips_.push_back(col);
+    } else {
+      append_column(column_runs_, col, matrix.count(col), matrix.start[col]);
+    }
   }
   copy_rows(pacer);
   if (!dense_blocks_.empty()) permuted_.resize(layout.size() + 1);
@@ -108,6 +141,7 @@ void Products::multiply(const double* x, double* out) const {
   const Index* order = row_order_.data();
   dots(row_runs_, row_index_.data(), row_value_.data(), x,
        [=](Index place, double sum) { out[order[place]] = sum; });
+  for (const Index col : strips_) add_strip(matrix_, col, x[col], out);
   if (dense_blocks_.empty()) return;
   std::fill(permuted_.begin(), permuted_.end(), 0.0);
   std::array<double, kPanelWidth> part;
@@ -123,6 +157,7 @@ void Products::multiply(const double* x, double* out) const {
 void Products::multiply_transposed(const double* y, double* out) const {
   dots(column_runs_, matrix_.index.data(), matrix_.value.data(), y,
        [=](Index col, double sum) { out[col] = sum; });
+  for (const Index col : strips_) out[col] = strip_dot(matrix_, col, y);
   if (dense_blocks_.empty()) return;
   for (Index row = 0; row < matrix_.rows; ++row) permuted_[layout_.column_of[row]] = -y[row];
   permuted_.back() = 0;
@@ -138,6 +173,7 @@ void Products::multiply_transposed(const double* y, double* out) const {
 
 double Products::cycles() const {
   double cycles = kScatterCycles * (1.0 * length(row_index_) + matrix_.rows + matrix_.cols());
+  for (const Index col : strips_) cycles += kSolveEntryCycles * matrix_.count(col);
   for (const Index block : dense_blocks_) {
     const Source& source = blocks_.sources()[block];
     cycles += kSolveEntryCycles / 2 * source.count * source.stride;

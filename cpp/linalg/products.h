@@ -4,8 +4,9 @@
 
 namespace powerlp::linalg {
 
-// A x and A' y. Dense blocks go through the panel kernels. The rest is done as inner products,
-// which never wait for a store, over A itself and over a copy by rows sorted by length.
+// A x and A' y. Dense blocks go through the panel kernels. Strips, the long columns with no gap in
+// their rows, need no indices. The rest is done as inner products, which never wait for a store,
+// over A itself and over a copy by rows sorted by length.
 class Products {
  public:
   Products(const SparseMatrix& matrix, const Layout& layout, const Blocks& blocks, Pacer& pacer);
@@ -25,6 +26,7 @@ class Products {
   const Layout& layout_;
   const Blocks& blocks_;
   IndexVector dense_blocks_;
+  IndexVector strips_;
   Runs column_runs_;
   Runs row_runs_;
   // The row of A at each place of the copy.

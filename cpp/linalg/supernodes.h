@@ -4,9 +4,19 @@
 
 namespace powerlp::linalg {
 
-// For each column of the tree, the last column of its supernode. Columns with nested patterns
-// share one, and so do others where the stored zeros cost less than a further supernode would.
-// The columns that are `simplicial` stay alone.
-IndexVector find_supernodes(const EliminationTree& tree, const std::vector<char>& simplicial);
+// Both members are indexed by the columns of the tree.
+struct Supernodes {
+  // Each column by itself.
+  explicit Supernodes(const EliminationTree& tree);
+
+  // The last column of the supernode.
+  IndexVector top;
+  // At a top, the number of rows under the supernode. For a bundle of siblings, an upper bound.
+  IndexVector below;
+};
+
+// Columns with nested patterns share a supernode, and so do others where the stored zeros cost less
+// than a further supernode would. The columns that are `simplicial` stay alone.
+Supernodes find_supernodes(const EliminationTree& tree, const std::vector<char>& simplicial);
 
 }  // namespace powerlp::linalg

@@ -11,6 +11,8 @@ inline constexpr Index kLanes = 4;
 inline constexpr Index kPanelWidth = 120;
 // A column of the factor with at most this many entries under its diagonal can be simplicial.
 inline constexpr Index kShortColumn = 10;
+// Narrow sibling supernodes are tied into bundles of up to this many columns.
+inline constexpr Index kBundleWidth = 16;
 // A column of A with at most this many entries can be added through a map of positions.
 inline constexpr Index kMappedColumn = 32;
 // The fewest entries in a column, and the least density, of a dense block of A.
@@ -18,6 +20,8 @@ inline constexpr Index kBlockColumn = 8;
 inline constexpr double kBlockDensity = 0.15;
 // From this density on, a block also serves the matrix-vector products.
 inline constexpr double kProductDensity = 0.45;
+// Outside such blocks, a column this long with no gap in its rows is multiplied without indices.
+inline constexpr Index kStripColumn = 32;
 // Light columns are left out of the blocks where these take this many times as long as a solve and
 // half of a factorisation, and then only if at least this share of the columns is light.
 inline constexpr double kSieveSolves = 8;

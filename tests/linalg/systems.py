@@ -43,6 +43,13 @@ def dense_blocks():
     return with_slacks(sp.hstack([shuffled, scattered(130, 60, 2)]))
 
 
+def tall_blocks():
+    """Sibling rows that differ in their patterns, and that share only part of their parent's."""
+    own = sp.block_diag([full(70, 12), full(45, 14), full(90, 13)])
+    shared = full(205, 9).multiply(np.random.default_rng(2).random((205, 9)) < 0.8)
+    return sp.hstack([own, shared])
+
+
 MATRICES = {
     "network": lambda: with_slacks(mesh(17, 19)),
     "scattered": lambda: with_slacks(scattered(330, 500, 5)),
@@ -52,6 +59,8 @@ MATRICES = {
     "dense": lambda: full(125, 251),
     "dense blocks": dense_blocks,
     "tall": lambda: with_slacks(scattered(40, 400, 3).T),
+    "tall dense": lambda: with_slacks(full(301, 21)),
+    "tall blocks": lambda: with_slacks(tall_blocks()),
 }
 
 

@@ -227,6 +227,7 @@ def test_counts_and_fill(core):
     [
         lambda: mesh(20, 20, 20),
         lambda: full(400, 700),
+        lambda: with_slacks(full(4000, 150)),
         lambda: sp.hstack([mesh(19, 19, 19), full(19**3, 4)], format="csc"),
         lambda: sp.block_diag([scattered(500, 1500, 5, seed) for seed in range(7)], format="csc"),
     ],
