@@ -60,11 +60,9 @@ class Search {
     Plan plan;
     plan.center = options_.center;
     // Presolve would not keep the user's point interior.
-    plan.presolve = options_.presolve && !(options_.x0 && options_.method == Method::power) &&
-                    is_worth_presolving();
+    plan.presolve = options_.presolve && !has_own_start() && is_worth_presolving();
     plan.scale = options_.scale;
 
-    // The power method starts from the user's point, if there is one, every time.
     plan.warm = options_.x0 ? options_.method == Method::hybrid : memory_.optimum.has_value();
     if (plan.warm && try_plan(plan) == Ending::solved) return Status::optimal;
     plan.warm = false;
@@ -84,6 +82,9 @@ class Search {
     return retry(plan) ? Status::optimal : Status::inaccurate;
   }
 
+  // The power method starts from the user's point, if there is one, every time.
+  bool has_own_start() const { return options_.x0 && options_.method == Method::power; }
+
   bool is_worth_presolving() {
     if (!memory_.worth_presolving)
       memory_.worth_presolving = powerlp::is_worth_presolving(model_->matrix);
@@ -97,7 +98,7 @@ class Search {
     Plan wide = plan;
     for (const double width : {kWide, kWide * kWide}) {
       wide.width = width;
-      if (try_plan(wide) == Ending::solved) return true;
+      if (!has_own_start() && try_plan(wide) == Ending::solved) return true;
     }
     plan.cautious = true;
     if (try_plan(plan) == Ending::solved) return true;

@@ -21,6 +21,7 @@ constexpr double kReuseDrift = 3e-3;
 // The relative error to reach, and a change that is rounding noise if it no longer shrinks.
 constexpr double kLastError = 1e-8, kNoisyChange = 1e-5;
 constexpr double kLongestStep = 4.0;
+// A move whose slope is this many times its curvature calls for more digits.
 constexpr double kDampedSlope = 2.0;
 // An unbounded value moves this many times as easily as its size suggests.
 constexpr double kLooseness = 10.0;

@@ -8,7 +8,6 @@ namespace {
 
 // A slack this many times the size of the point belongs to a bound that is unlikely to matter.
 constexpr double kFarSlack = 1e2;
-
 // A warm start pushes a value less if its partner is this many times the typical size.
 constexpr double kFarFromTypical = 1e4;
 constexpr double kLeastPush = 1e-2;

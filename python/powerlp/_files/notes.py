@@ -16,7 +16,7 @@ import math
 from contextlib import suppress
 from functools import cached_property
 from itertools import compress
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -93,7 +93,7 @@ class _Restorer:
                 return self._sharpen(self._rows.place[name], lower, upper)
         return False
 
-    def _is_row(self, name: object) -> bool:
+    def _is_row(self, name: object) -> TypeGuard[str]:
         return type(name) is str and name in self._rows.place
 
     @cached_property
