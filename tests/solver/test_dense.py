@@ -24,8 +24,8 @@ def standard(matrix, support=COLS):
     return Problem.standard(rng.normal(size=len(matrix)) @ matrix + s, matrix, matrix @ x)
 
 
-def ill_conditioned(digits=5, seed=0):
-    left, _, right = np.linalg.svd(gaussian(seed), full_matrices=False)
+def ill_conditioned(digits=5):
+    left, _, right = np.linalg.svd(gaussian(), full_matrices=False)
     return standard(left * np.logspace(0, -digits, ROWS) @ right)
 
 
