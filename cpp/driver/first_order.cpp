@@ -97,10 +97,7 @@ class Opening {
     record.kind = "first-order";
     record.objective = method_.objective();
     record.errors = method_.errors();
-    history_.permit_report();
-    LazyPoint point;
-    if (history_.hooks().iteration) point = [x = solution().x] { return x; };
-    history_.record(record, std::move(point));
+    history_.report(record, [this] { return solution().x; });
   }
 
   void offer(bool converged) {

@@ -39,4 +39,11 @@ void History::record(Iteration record, LazyPoint point) {
     throw Stopped(Status::interrupted);
 }
 
+void History::report(const Iteration& steps, const LazyPoint& point) {
+  permit_report();
+  LazyPoint kept;
+  if (hooks_.iteration) kept = [x = point()] { return x; };
+  record(steps, std::move(kept));
+}
+
 }  // namespace powerlp

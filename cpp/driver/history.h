@@ -31,6 +31,8 @@ class History {
   }
   // `point` may be empty if there is no Hooks::iteration. Throws Stopped if the hook says so.
   void record(Iteration record, LazyPoint point);
+  // Records many pivots or first-order steps at once. `point` need not outlive the call.
+  void report(const Iteration& steps, const LazyPoint& point);
 
   std::vector<Iteration> take_records() { return std::move(records_); }
 

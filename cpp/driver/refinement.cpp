@@ -34,17 +34,9 @@ SimplexControl Refinement::control(bool is_the_solve) {
   if (only_confirms_) return control;
   control.report = [this, is_the_solve](Iteration record, const LazyPoint& point) {
     if (!is_the_solve && !wants_basis(options_)) record.kind = "refinement";
-    report(record, point);
+    history_.report(record, point);
   };
   return control;
-}
-
-// `point` does not outlive the call, as the history's must.
-void Refinement::report(Iteration record, const LazyPoint& point) {
-  history_.permit_report();
-  LazyPoint kept;
-  if (history_.hooks().iteration) kept = [x = point()] { return x; };
-  history_.record(record, std::move(kept));
 }
 
 bool Refinement::by_crossover() {
@@ -121,7 +113,7 @@ bool Refinement::solve_precisely(const Basis& start, double work_limit) {
     record.kind = "refinement";
     record.objective = verdict.objective;
     record.errors = verdict.errors;
-    report(record, [&] { return solution.x; });
+    history_.report(record, [&] { return solution.x; });
   }
   if (is_optimal) {
     adopt(std::move(solution), verdict, std::move(result.basis));

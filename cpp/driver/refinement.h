@@ -38,7 +38,6 @@ class Refinement {
   bool go_on_precisely(SimplexResult& result);
   bool solve_precisely(const Basis& start, double work_limit);
   void adopt(Solution solution, const Verdict& verdict, Basis basis);
-  void report(Iteration record, const LazyPoint& point);
 
   const Model& model_;
   const Options& options_;

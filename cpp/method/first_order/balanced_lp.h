@@ -18,7 +18,7 @@ struct BalancedLines {
   IndexVector source;
   Vector unit;
   Vector lower, upper;
-  // Column k of `entries` holds line k.
+  // Column k of `entries` holds line k. As an exception, its indices need not ascend.
   SparseMatrix entries;
   linalg::Runs runs;
 

@@ -118,20 +118,22 @@ void Halpern::measure() {
              lp_.objective_unit * std::abs(primal - dual) / (1 + std::abs(objective_))};
 }
 
-double Halpern::epoch_travel() const {
-  const double primal = distance(point_.x, first_x_), dual = distance(point_.row_duals, first_y_);
+double Halpern::squared_norm(double primal, double dual) const {
   return weight_ * primal * primal + dual * dual / weight_;
 }
 
+double Halpern::recent_travel() const {
+  return std::max(travel_,
+                  squared_norm(distance(point_.x, first_x_), distance(point_.row_duals, first_y_)));
+}
+
 double Halpern::relative_travel() const {
-  return std::sqrt(
-      std::max(travel_, epoch_travel()) /
-      (weight_ * dot(point_.x, point_.x) + dot(point_.row_duals, point_.row_duals) / weight_));
+  return std::sqrt(recent_travel() / (weight_ * dot(point_.x, point_.x) +
+                                      dot(point_.row_duals, point_.row_duals) / weight_));
 }
 
 Guess Halpern::guess() const {
-  const double product =
-      kUncertainShare * std::max(travel_, epoch_travel()) / (lp_.rows.size() + lp_.cols.size());
+  const double product = kUncertainShare * recent_travel() / (lp_.rows.size() + lp_.cols.size());
   const auto in_units_of = [own = std::sqrt(product / weight_)](const BalancedLines& lines) {
     Vector sizes(lines.size());
     for (Index k = 0; k < lines.size(); ++k) sizes[lines.source[k]] = own * lines.unit[k];
@@ -141,8 +143,9 @@ Guess Halpern::guess() const {
 }
 
 void Halpern::restart() {
-  travel_ = epoch_travel();
-  const double ratio = distance(point_.row_duals, first_y_) / distance(point_.x, first_x_);
+  const double primal = distance(point_.x, first_x_), dual = distance(point_.row_duals, first_y_);
+  travel_ = squared_norm(primal, dual);
+  const double ratio = dual / primal;
   if (std::isnormal(ratio)) weight_ *= std::pow(ratio / weight_, kWeightGain);
   x_ = first_x_ = point_.x;
   y_ = first_y_ = point_.row_duals;

@@ -46,7 +46,9 @@ class Halpern {
   double fixed_point_error();
   void measure();
   void restart();
-  double epoch_travel() const;
+  double squared_norm(double primal, double dual) const;
+  // The square of the longer distance of this epoch and the last.
+  double recent_travel() const;
 
   const Model& model_;
   Poller& poller_;
