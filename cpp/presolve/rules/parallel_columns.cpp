@@ -90,12 +90,10 @@ Index reduce_parallel_columns(Workspace& work) {
   ParallelLines lines(work.cols_left(), length(work.rows));
   const auto line_of = [&work](Index col) { return work.matrix.col(col); };
   Index reductions = 0;
-  for (Index col = 0; col < length(work.cols); ++col) {
-    if (line_of(col).size() == 0) continue;
-    work.spend(line_of(col).size());
-    const auto [first, ratio] = lines.match(col, line_of);
-    if (first != nullptr && reduce_pair(work, *first, col, ratio)) ++reductions;
-  }
+  work.spend(Count{work.matrix.entries()} + work.cols_left());
+  lines.find(length(work.cols), 1, line_of, [&](Index& first, Index col, double ratio) {
+    if (reduce_pair(work, first, col, ratio)) ++reductions;
+  });
   return reductions;
 }
 

@@ -31,18 +31,15 @@ Index reduce_parallel_rows(Workspace& work) {
   ParallelLines lines(work.rows_left(), length(work.cols));
   const auto line_of = [&work](Index row) { return work.matrix.row(row); };
   Index reductions = 0;
-  for (Index row = 0; row < length(work.rows); ++row) {
-    if (line_of(row).size() < 2) continue;
-    work.spend(line_of(row).size());
-    const auto [kept, ratio] = lines.match(row, line_of);
-    if (kept == nullptr) continue;
+  work.spend(Count{work.matrix.entries()} + work.rows_left());
+  lines.find(length(work.rows), 2, line_of, [&](Index kept, Index row, double ratio) {
     const Row& removed = work.rows[row];
     const Tightened ends =
-        work.tighten_row(*kept, removed.bounds.over(ratio), removed.magnitude / std::abs(ratio));
-    if (ends.lower || ends.upper) work.undo->push(ParallelRow{*kept, row, ratio, ends});
+        work.tighten_row(kept, removed.bounds.over(ratio), removed.magnitude / std::abs(ratio));
+    if (ends.lower || ends.upper) work.undo->push(ParallelRow{kept, row, ratio, ends});
     work.remove_row(row);
     ++reductions;
-  }
+  });
   return reductions;
 }
 
