@@ -3,6 +3,9 @@
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace powerlp {
 
@@ -11,6 +14,12 @@ void prefer_large_pages([[maybe_unused]] void* begin, [[maybe_unused]] std::size
   if (std::align(kLargePage, kLargePage, begin, bytes) != nullptr) {
     madvise(begin, bytes - bytes % kLargePage, MADV_HUGEPAGE);
   }
+#endif
+}
+
+void return_free_pages([[maybe_unused]] std::size_t doubles) {
+#ifdef __GLIBC__
+  if (doubles * sizeof(double) > kLargePage) malloc_trim(0);
 #endif
 }
 

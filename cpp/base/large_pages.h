@@ -11,6 +11,10 @@ inline constexpr std::size_t kLargePage = std::size_t{1} << 21U;
 // Asks for them on the aligned part of a range that is not yet in use. Only Linux listens.
 void prefer_large_pages(void* begin, std::size_t bytes);
 
+// Between phases that work on arrays of this many doubles. glibc keeps what the last phase freed,
+// and the next one's arrays may not fit its holes. Small arrays are not worth the page faults.
+void return_free_pages(std::size_t doubles);
+
 template <typename T>
 struct LargePageAllocator {
   using value_type = T;

@@ -9,6 +9,10 @@
 
 namespace powerlp {
 
+// Unlike std::min and std::max, which return references, these compile without a branch.
+inline double lesser(double first, double second) { return first < second ? first : second; }
+inline double greater(double first, double second) { return first > second ? first : second; }
+
 // Reductions run in independent lanes, so that they vectorise.
 inline constexpr Index kLanes = 8;
 
@@ -28,22 +32,6 @@ double largest(Index n, Term term) {
   for (; k < n; ++k) best = std::max(best, term(k));
   for (const double lane : lanes) best = std::max(best, lane);
   return best;
-}
-
-// The same with its first place, which is 0 if no term is positive.
-template <typename Term>
-std::pair<Index, double> place_of_largest(Index n, Term term) {
-  constexpr Index kBlock = 128;
-  Index place = 0;
-  double best = 0;
-  for (Index first = 0; first < n; first += kBlock) {
-    const double value =
-        largest(std::min(kBlock, n - first), [=](Index k) { return term(first + k); });
-    if (value > best) place = first;
-    best = std::max(best, value);
-  }
-  while (best > 0 && place + 1 < n && term(place) != best) ++place;
-  return {place, best};
 }
 
 // term(0) + ... + term(n - 1).

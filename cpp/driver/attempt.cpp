@@ -12,10 +12,6 @@
 namespace powerlp {
 namespace {
 
-// From a cold start, the duals grow until they show what a stubborn residual is worth. From a guess
-// they need not, so there the residuals have to fall to this share of the tolerance.
-constexpr double kRemoved = 1e-3;
-
 bool same_matrix(const SparseMatrix& a, const SparseMatrix& b) {
   return a.rows == b.rows && a.start == b.start && a.index == b.index && a.value == b.value;
 }
@@ -56,9 +52,8 @@ bool analyse(const std::shared_ptr<const Reduction>& reduction, const Options& o
 // A rough count in Poller's units: the factorisation, the solves, and the passes over vectors.
 double step_work(const Form& form, const FactorSummary& factor) {
   constexpr double kFlopsPerUnit = 40, kPerFactorEntry = 8, kPerItem = 40;
-  const double items = static_cast<double>(form.matrix.entries()) + form.rows() + form.cols();
   return factor.flops / kFlopsPerUnit +
-         kPerFactorEntry * static_cast<double>(factor.factor_entries) + kPerItem * items;
+         kPerFactorEntry * static_cast<double>(factor.factor_entries) + kPerItem * form.items();
 }
 
 // The point has not been checked, so pivots in double-double get only a budget.
@@ -91,8 +86,7 @@ RunEnd iterate(const std::shared_ptr<const Reduction>& reduction, const Options&
     history.add_work(static_cast<double>(history.steps() - before + 1) *
                      step_work(form, cache.system->summary()));
   };
-  Policy policy = make_policy(options, plan, cache);
-  if (is_guessed) policy.most_residual = kRemoved * options.tolerance;
+  Policy policy = make_policy(options, plan, cache, is_guessed);
   if (plan.may_choose && wants_basis(options)) {
     // Crossover takes the place of the finish, which would save it less than the finish costs.
     policy.hand_over_below = std::exchange(policy.finish_below, 0);

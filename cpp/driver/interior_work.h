@@ -10,10 +10,6 @@ namespace powerlp {
 
 inline constexpr double kCyclesPerUnit = 3;
 
-inline double items_of(const Form& form) {
-  return static_cast<double>(form.matrix.entries()) + form.rows() + form.cols();
-}
-
 // The factor's cycles, and the passes over the model.
 inline double interior_step_work(const Form& form, const linalg::Analysis& analysis) {
   constexpr double kWorkPerItem = 15;
@@ -21,7 +17,7 @@ inline double interior_step_work(const Form& form, const linalg::Analysis& analy
   constexpr double kLargeFactor = 1e9;
   const double cycles = analysis.cycles;
   return cycles / kCyclesPerUnit / (1 + std::sqrt(cycles / kLargeFactor)) +
-         kWorkPerItem * items_of(form);
+         kWorkPerItem * form.items();
 }
 
 inline double interior_work(const Form& form, const linalg::Analysis& analysis) {

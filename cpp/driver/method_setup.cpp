@@ -16,6 +16,9 @@ constexpr Count kWarmBudget = 2, kFewSteps = 10;
 constexpr double kHybridFinish = 1e-8, kPowerFinish = 1e-5;
 constexpr int kHybridPatience = 15, kPowerPatience = 60;
 constexpr int kExtraSteps = 2;
+// From a cold start, the duals grow until they show what a stubborn residual is worth. From a guess
+// they need not, so there the residuals have to fall to this share of the tolerance.
+constexpr double kRemoved = 1e-3;
 
 Iterate guess_from(const Reduction& reduction, const Vector& x) {
   return reduction.reduce({x, Vector(reduction.original->rows()), Vector(x.size())});
@@ -53,7 +56,8 @@ std::unique_ptr<Stepper> make_stepper(const Reduction& reduction, const Options&
   return std::make_unique<PowerMethod>(form, kkt, std::move(start), std::move(settings));
 }
 
-Policy make_policy(const Options& options, const Plan& plan, const WarmStartCache& cache) {
+Policy make_policy(const Options& options, const Plan& plan, const WarmStartCache& cache,
+                   bool is_guessed) {
   const bool power = options.method == Method::power;
   Policy policy;
   policy.tolerance = options.tolerance;
@@ -65,6 +69,7 @@ Policy make_policy(const Options& options, const Plan& plan, const WarmStartCach
     policy.finish_waits = power ? 0 : 1;
     policy.extra_steps = plan.center ? policy.patience : kExtraSteps;
   }
+  if (is_guessed) policy.most_residual = kRemoved * options.tolerance;
   if (plan.center) policy.center_power = options.r_late.value_or(1);
   if (plan.start == Start::warm && cache.optimum)
     policy.most_steps = kWarmBudget * std::max(cache.cold_steps, kFewSteps);

@@ -13,6 +13,7 @@ std::unique_ptr<Stepper> make_stepper(const Reduction& reduction, const Options&
                                       const WarmStartCache& cache,
                                       const std::optional<Guess>& guess, KktSolver& kkt);
 
-Policy make_policy(const Options& options, const Plan& plan, const WarmStartCache& cache);
+Policy make_policy(const Options& options, const Plan& plan, const WarmStartCache& cache,
+                   bool is_guessed);
 
 }  // namespace powerlp

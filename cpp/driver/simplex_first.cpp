@@ -12,8 +12,8 @@ namespace {
 
 // A factor is dear from this many cycles for each row, column and entry, and this many in all.
 constexpr double kDearFactor = 55, kLeastDearFactor = 2e6;
-// Shares of the interior method's work: at the first look, and the most that simplex may cost.
-constexpr double kFirstLook = 0.012, kMostCost = 1;
+// The share of the interior method's work at the first look.
+constexpr double kFirstLook = 0.012;
 constexpr double kPivotsPerInfeasible = 8, kLookGrowth = 1.3;
 // Beyond this share, the forecast must not have grown by the factor over so many looks.
 constexpr double kPatientShare = 0.15, kGrowth = 1.4;
@@ -39,7 +39,7 @@ class Forecast {
     if (now.work * kCyclesPerUnit > kDissectionPayback * dissection_cycles(analysis_))
       consider_dissection(analysis_, poller_);
     const double budget = interior_work(form_, analysis_);
-    const bool is_dearer = now.work + std::max(to_come, now.work) > kMostCost * budget;
+    const bool is_dearer = now.work + std::max(to_come, now.work) > budget;
     to_come_.push_back(to_come);
     const bool is_receding = now.work > kPatientShare * budget && has_grown();
     return is_dearer || is_receding ? 0 : kLookGrowth * now.work;
@@ -81,7 +81,7 @@ bool run_simplex(const Reduction& reduction, const Options& options, History& hi
 bool try_simplex_first(const Reduction& reduction, linalg::Analysis& analysis,
                        const Options& options, History& history, Answer& answer) {
   const double cycles = analysis.cycles;
-  if (cycles < std::max(kDearFactor * items_of(reduction.form), kLeastDearFactor)) return false;
+  if (cycles < std::max(kDearFactor * reduction.form.items(), kLeastDearFactor)) return false;
   std::array<char, 80> line{};
   std::snprintf(line.data(), line.size(), "simplex: a factorisation would take %.0e cycles",
                 cycles);

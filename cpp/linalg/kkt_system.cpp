@@ -79,7 +79,6 @@ struct KktSystem::State {
   bool is_approximate = false, is_double_double = false;
   // Of the last factorisation that could have been approximate.
   double least_pivot = 1;
-  // Those of the last factorisation, with zeros for the kept columns.
   Vector weight;
   Vector permuted;
   FactorSummary summary;
@@ -95,10 +94,10 @@ KktSystem::KktSystem(Analysis analysis, const LinearOptions& options, Poller& po
 
 KktSystem::~KktSystem() = default;
 
-Index KktSystem::factor(const Vector& weight, const Vector& shift, Poller& poller,
-                        double drop_tolerance) {
-  std::copy_n(weight.begin(), state_->weight.size(), state_->weight.begin());
-  for (const Index col : state_->matrix.kept) state_->weight[col] = 0;
+Vector& KktSystem::weight() { return state_->weight; }
+
+Index KktSystem::factor(const Vector& shift, Poller& poller, double drop_tolerance) {
+  const Vector& weight = state_->weight;
   state_->is_approximate = false;
   state_->is_double_double = state_->double_double != nullptr;
   if (state_->is_double_double) return state_->double_double->factor(weight, shift, poller);
@@ -136,19 +135,21 @@ void KktSystem::solve(const Vector& f, const Vector& g, Vector& dx, Vector& dy) 
   double* x = state_->permuted.data();
 
   const bool has_f = !f.empty();
+  for (Index k = 0; k < length(kept); ++k) x[column_of[rows + k]] = has_f ? f[kept[k]] : 0;
   if (has_f) {
     for (Index col = 0; col < cols; ++col) dx[col] = weight[col] * f[col];
+    for (const Index col : kept) dx[col] = 0;
     state_->products.multiply(dx.data(), dy.data());
   }
   for (Index row = 0; row < rows; ++row) x[column_of[row]] = g[row] + (has_f ? dy[row] : 0);
-  for (Index k = 0; k < length(kept); ++k) x[column_of[rows + k]] = has_f ? f[kept[k]] : 0;
   std::fill_n(x + state_->matrix.size(), linalg::kLanes, 0.0);
 
   state_->cholesky.solve(x);
 
   for (Index row = 0; row < rows; ++row) dy[row] = x[column_of[row]];
-  state_->products.multiply_transposed(dy.data(), dx.data());
-  for (Index col = 0; col < cols; ++col) dx[col] = weight[col] * (dx[col] - (has_f ? f[col] : 0));
+  state_->products.multiply_transposed(dy.data(), [=, out = dx.data()](Index col, double sum) {
+    out[col] = has_f ? weight[col] * sum - out[col] : weight[col] * sum;
+  });
   for (Index k = 0; k < length(kept); ++k) dx[kept[k]] = x[column_of[rows + k]];
 }
 
@@ -157,7 +158,8 @@ void KktSystem::multiply(const Vector& x, Vector& out) const {
 }
 
 void KktSystem::multiply_transposed(const Vector& y, Vector& out) const {
-  state_->products.multiply_transposed(y.data(), out.data());
+  state_->products.multiply_transposed(
+      y.data(), [sums = out.data()](Index col, double sum) { sums[col] = sum; });
 }
 
 const FactorSummary& KktSystem::summary() const { return state_->summary; }

@@ -12,25 +12,29 @@ namespace powerlp::linalg {
 //
 // Its nodes are the rows of A, whose pivots are positive, and then the kept columns, whose
 // pivots are negative. It is never stored: its entries are summed straight into the factor.
-struct ReducedMatrix {
-  static constexpr Index kEliminated = -1;
-
+class ReducedMatrix {
+ public:
   // Keeps the columns with more than `longest` entries.
-  ReducedMatrix(const SparseMatrix& matrix, Index longest)
-      : a(&matrix), node_of(matrix.cols(), kEliminated) {
+  ReducedMatrix(const SparseMatrix& matrix, Index longest) : a(&matrix), longest_(longest) {
     for (Index col = 0; col < matrix.cols(); ++col) {
       if (matrix.count(col) <= longest) continue;
-      node_of[col] = size();
+      nodes_.resize(matrix.cols());
+      nodes_[col] = size();
       kept.push_back(col);
     }
   }
 
   Index size() const { return a->rows + length(kept); }
-  bool is_kept(Index col) const { return node_of[col] != kEliminated; }
+  bool is_kept(Index col) const { return a->count(col) > longest_; }
+  // Of a kept column.
+  Index node_of(Index col) const { return nodes_[col]; }
 
   const SparseMatrix* a;
   IndexVector kept;
-  IndexVector node_of;
+
+ private:
+  Index longest_;
+  IndexVector nodes_;
 };
 
 }  // namespace powerlp::linalg

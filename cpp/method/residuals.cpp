@@ -1,6 +1,6 @@
 #include "method/residuals.h"
 
-#include "base/vectors.h"
+#include "method/sweep.h"
 
 namespace powerlp {
 namespace {
@@ -13,37 +13,52 @@ constexpr double kCostlyShare = 0.2, kLeastGap = 1e-9;
 
 }  // namespace
 
-Residuals::Residuals(const Form& form)
-    : rows(form.rows()),
-      uppers(form.boxed),
-      columns(form.cols()),
-      b_norm(max_norm(form.b)),
-      c_norm(max_norm(form.c)) {}
+Residuals::Residuals(const Form& form) : b_norm(max_norm(form.b)), c_norm(max_norm(form.c)) {}
+
+void Residuals::release() {
+  for (Vector* each : {&rows, &uppers, &columns}) *each = Vector();
+}
 
 void Residuals::measure(const Form& form, const KktSystem& system, const Iterate& point) {
-  const double* upper_slack = point.slack.data() + form.bounded;
-  const double* upper_dual = point.dual.data() + form.bounded;
+  rows.resize(form.rows());
+  uppers.resize(form.boxed);
+  columns.resize(form.cols());
   system.multiply(point.x, rows);
-  system.multiply_transposed(point.y, columns);
   subtract_from(form.b, rows);
-  for (Index j = 0; j < form.bounded; ++j) columns[j] = form.c[j] - columns[j] - point.dual[j];
-  for (Index j = form.bounded; j < form.cols(); ++j) columns[j] = form.c[j] - columns[j];
-  for (Index j = 0; j < form.boxed; ++j) {
-    columns[j] += upper_dual[j];
-    uppers[j] = form.upper[j] - point.x[j] - upper_slack[j];
-  }
-  // Rounding in the slack of a far bound is no infeasibility.
-  const double beyond = largest(
-      form.boxed, [&](Index j) { return std::abs(uppers[j]) - kRounding * upper_slack[j]; });
-  primal_norm = std::max(max_norm(rows), beyond);
-  dual_norm = max_norm(columns);
-  primal_objective = dot(form.c, point.x);
-  dual_objective = dot(form.b, point.y) -
-                   total(form.boxed, [&](Index j) { return form.upper[j] * upper_dual[j]; });
-  for (const Index j : form.far_columns) dual_objective += form.lower[j] * point.dual[j];
-  complementarity = dot(point.slack, point.dual);
+  system.multiply_transposed(point.y, columns);
+  LaneMax beyond, dual_size, point_size;
+  // `guard` turns NaN with a residual that is not finite, which a maximum would hide.
+  LaneSum cost, upper_worth, products, guard;
+  sweep(form,
+        [&, x = point.x.data(), v = point.slack.data(), z = point.dual.data(), c = form.c.data(),
+         upper = form.upper.data(), reduced = columns.data(), misses = uppers.data()](auto column) {
+          const Index j = column.index, lane = column.lane;
+          double residual = c[j] - reduced[j];
+          column.for_each_pair([&](auto pair) {
+            const Index k = pair.index;
+            residual -= pair.kSign * z[k];
+            products.add(lane, v[k] * z[k]);
+            if (!pair.kIsUpper) return;
+            upper_worth.add(lane, upper[j] * z[k]);
+            const double miss = upper[j] - x[j] - v[k];
+            // Rounding in the slack of a far bound is no infeasibility.
+            beyond.add(lane, std::abs(miss) - kRounding * v[k]);
+            misses[j] = miss;
+          });
+          dual_size.add(lane, std::abs(residual));
+          guard.add(lane, 0 * residual);
+          point_size.add(lane, std::abs(x[j]));
+          cost.add(lane, c[j] * x[j]);
+          reduced[j] = residual;
+        });
+  primal_norm = std::max(max_norm(rows), beyond.value());
+  dual_norm = dual_size.value() + guard.value();
+  primal_objective = cost.value();
+  dual_objective = dot(form.b, point.y) - upper_worth.value();
+  for (const Index j : form.far_columns) dual_objective += form.lower(j) * point.dual[j];
+  complementarity = products.value();
 
-  primal_scale = 1 + std::max(b_norm, kPointShare * max_norm(point.x));
+  primal_scale = 1 + std::max(b_norm, kPointShare * point_size.value());
   dual_scale = 1 + std::max(c_norm, kPointShare * max_norm(point.y));
   // The gap has to be small both in these units and in the user's.
   const double as_user =

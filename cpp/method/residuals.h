@@ -10,6 +10,8 @@ namespace powerlp {
 struct Residuals {
   explicit Residuals(const Form& form);
   void measure(const Form& form, const KktSystem& system, const Iterate& point);
+  // Frees the vectors, until the next measure(). The numbers stay.
+  void release();
   // Whether a miss of A x = b priced at y, or one of the dual equations priced at x, would hold the
   // gap open.
   bool is_costly(const Vector& miss, const Vector& prices) const;

@@ -82,6 +82,13 @@ class Loop {
     earlier_best_.dual.reserve(form_.pairs());
   }
 
+  void release() {
+    stepper_.release_scratch();
+    kkt_.release_scratch();
+    if (!has_earlier_best_) earlier_best_ = Iterate();
+    return_free_pages(form_.cols());
+  }
+
   bool note_progress(const Iteration& record) {
     // A short power step is a choice, not a sign of trouble.
     const bool is_power_step = !std::isnan(record.r) && !stepper_.blocked_step();
@@ -132,8 +139,7 @@ class Loop {
     if ((waits || error >= policy_.finish_below) && !is_clear_guess(rating)) return false;
     FiniteTermination finish(form_, kkt_, stepper_.point());
     finish.guess_face(rating);
-    stepper_.release_scratch();
-    kkt_.release_scratch();
+    release();
     if (!finish.attempt()) return false;
     if (checker_.offer(finish.point(), true) == Grade::wrong) return false;
     if (policy_.center_power && !finish.is_strict()) return false;

@@ -52,8 +52,7 @@ void solve_iteratively(const Form& form, const KktSystem& system, const Vector& 
 }
 
 void least_squares_point(const Form& form, KktSolver& kkt, Iterate& point) {
-  const double items = static_cast<double>(form.matrix.entries()) + form.rows() + form.cols();
-  const bool is_dear = kkt.system().summary().flops > kDearFlops * items;
+  const bool is_dear = kkt.system().summary().flops > kDearFlops * form.items();
   if (!is_dear) {
     fill(kkt.weight(), 1);
     kkt.factor(kDualRegularization, kDropTolerance);
@@ -67,7 +66,7 @@ void least_squares_point(const Form& form, KktSolver& kkt, Iterate& point) {
   solve(form.c, kkt.no_g());
   point.y = move.dy;
   for (Index j = 0; j < form.bounded; ++j) {
-    point.slack[j] = point.x[j] - form.lower[j];
+    point.slack[j] = point.x[j] - form.lower(j);
     point.dual[j] = -move.dx[j];
   }
   for (Index j = 0; j < form.boxed; ++j) {
@@ -149,10 +148,10 @@ void enter_boxes(const Form& form, Iterate& point) {
   for (Index j = 0; j < form.boxed; ++j) {
     double& below = point.slack[j];
     double& above = point.slack[form.bounded + j];
-    const double shrink = (form.upper[j] - form.lower[j]) / (below + above);
+    const double shrink = (form.upper[j] - form.lower(j)) / (below + above);
     below *= shrink;
     above *= shrink;
-    point.x[j] = form.lower[j] + below;
+    point.x[j] = form.lower(j) + below;
   }
 }
 

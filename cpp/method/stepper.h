@@ -12,8 +12,8 @@ namespace powerlp {
 // or the first since release_scratch().
 class Stepper {
  public:
-  Stepper(const Form& form, KktSolver& kkt)
-      : form_(form), kkt_(kkt), point_(form.zero_point()), residuals_(form) {}
+  Stepper(const Form& form, KktSolver& kkt, Iterate start)
+      : form_(form), kkt_(kkt), point_(std::move(start)), residuals_(form) {}
   virtual ~Stepper() = default;
   Stepper(const Stepper&) = delete;
   Stepper& operator=(const Stepper&) = delete;
@@ -23,7 +23,8 @@ class Stepper {
   virtual bool step(Iteration& record) = 0;
 
   // For each slack, a ratio that tends to 0 if it vanishes at the optimum and grows if not.
-  // The result, like previous(), holds until the next step or release_scratch().
+  // Once after each step, as it may overwrite previous(). The result holds until the next step or
+  // release_scratch().
   virtual const Vector& rate_slacks() = 0;
 
   // Frees what only a step needs, to make room for the finish.

@@ -84,29 +84,32 @@ struct Conditions {
   }
 };
 
-Vector without_noise(Vector values) {
-  const double noise = std::min(kExactError, kNoise * max_norm(values));
-  for (double& value : values) value = std::abs(value) > noise ? value : 0;
-  return values;
+// A function that gives the entries.
+auto without_noise(const Vector& values) {
+  return [&values, noise = std::min(kExactError, kNoise * max_norm(values))](Index k) {
+    return std::abs(values[k]) > noise ? values[k] : 0;
+  };
 }
 
 // The componentwise backward error of Oettli and Prager (1964). Along a chain that multiplies by
 // ten at each link, an error of 1e-15 in a sum of that size can change the optimum entirely.
 bool cancels_everywhere(const Model& model, const Solution& solution) {
   const SparseMatrix& a = model.matrix;
-  const Vector x = without_noise(solution.x), y = without_noise(solution.row_duals);
+  const auto x_at = without_noise(solution.x), y_at = without_noise(solution.row_duals);
   Vector activity(model.rows()), size(model.rows());
   for (Index j = 0; j < model.cols(); ++j) {
     double reduced = model.cost[j], terms = std::abs(reduced);
+    const double x = x_at(j);
     for (Index k = a.start[j]; k < a.start[j + 1]; ++k) {
       const Index i = a.index[k];
-      reduced -= a.value[k] * y[i];
-      terms += std::abs(a.value[k] * y[i]);
-      activity[i] += a.value[k] * x[j];
-      size[i] += std::abs(a.value[k] * x[j]);
+      const double price = a.value[k] * y_at(i), share = a.value[k] * x;
+      reduced -= price;
+      terms += std::abs(price);
+      activity[i] += share;
+      size[i] += std::abs(share);
     }
     const double bound = reduced > 0 ? model.col_lower[j] : model.col_upper[j];
-    if (std::abs(reduced) > kCancelled * terms && x[j] != bound && solution.x[j] != bound)
+    if (std::abs(reduced) > kCancelled * terms && x != bound && solution.x[j] != bound)
       return false;
   }
   for (Index i = 0; i < model.rows(); ++i) {

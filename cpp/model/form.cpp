@@ -79,7 +79,6 @@ double origin_of(const Form& form, Interval bounds, Index j) {
 // Mirrors and shifts each column so that its bound nearest to zero becomes a lower bound of zero.
 void place_bounds(const Model& model, Form& form) {
   form.col_unit.assign(form.source.size(), 1);
-  form.lower.resize(form.bounded);
   form.upper.resize(form.boxed);
   for (Index j = 0; j < form.bounded; ++j) {
     Interval bounds = bounds_of(model, form.source[j]);
@@ -88,8 +87,11 @@ void place_bounds(const Model& model, Form& form) {
       bounds = {-bounds.upper, -bounds.lower};
     }
     const double shift = shift_to(bounds.lower);
-    form.lower[j] = bounds.lower - shift;
-    if (form.lower[j] != 0) form.far_columns.push_back(j);
+    if (shift != bounds.lower) {
+      form.far_columns.push_back(j);
+      form.far_lower.resize(form.bounded);
+      form.far_lower[j] = bounds.lower;
+    }
     if (j < form.boxed) form.upper[j] = bounds.upper - shift;
   }
 }
@@ -223,7 +225,7 @@ Iterate to_form(const Form& form, const Model& model, const Solution& solution) 
     multiplier *= form.col_unit[j] / form.objective_unit;
     point.x[j] = (value - origin_of(form, bounds_of(model, source), j)) / form.col_unit[j];
     if (j >= form.bounded) continue;
-    point.slack[j] = point.x[j] - form.lower[j];
+    point.slack[j] = point.x[j] - form.lower(j);
     point.dual[j] = std::max(multiplier, 0.0);
     if (j >= form.boxed) continue;
     point.slack[form.bounded + j] = form.upper[j] - point.x[j];

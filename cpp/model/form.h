@@ -19,9 +19,10 @@ struct Iterate {
 struct Form {
   SparseMatrix matrix;
   Vector b, c;
-  // Zero, except in `far_columns`, where shifting to the bound would lose digits.
-  Vector lower;
+  // The lower bounds are zero, except in `far_columns`, where shifting to them would lose digits.
+  // `far_lower` holds those of all bounded columns, or nothing if none is far.
   IndexVector far_columns;
+  Vector far_lower;
   Vector upper;
   Index boxed = 0, bounded = 0;
 
@@ -39,7 +40,10 @@ struct Form {
 
   Index rows() const { return matrix.rows; }
   Index cols() const { return matrix.cols(); }
+  // The size by which the work of a pass over the form is reckoned.
+  double items() const { return static_cast<double>(matrix.entries()) + rows() + cols(); }
   Index pairs() const { return bounded + boxed; }
+  double lower(Index col) const { return far_lower.empty() ? 0 : far_lower[col]; }
   // The column that an entry of Iterate::slack belongs to, and the slack's derivative by it.
   Index column_of(Index pair) const { return pair < bounded ? pair : pair - bounded; }
   double sign_of(Index pair) const { return pair < bounded ? 1 : -1; }

@@ -117,7 +117,7 @@ void scale_columns(Form& form) {
     for (Index k = a.start[j]; k < a.start[j + 1]; ++k) a.value[k] *= unit;
     form.c[j] *= unit;
     form.col_unit[j] *= unit;
-    if (j < form.bounded) form.lower[j] /= unit;
+    if (j < length(form.far_lower)) form.far_lower[j] /= unit;
     if (j < form.boxed) form.upper[j] /= unit;
   }
 }
@@ -131,7 +131,7 @@ std::optional<double> unit_of(const Vector& values) {
 void scale_data(Form& form) {
   const double x_unit = unit_of(form.b).value_or(unit_of(form.upper).value_or(1));
   const double cost_unit = unit_of(form.c).value_or(1);
-  for (Vector* values : {&form.b, &form.lower, &form.upper}) {
+  for (Vector* values : {&form.b, &form.far_lower, &form.upper}) {
     for (double& value : *values) value /= x_unit;
   }
   for (Vector* units : {&form.col_unit, &form.row_unit}) {

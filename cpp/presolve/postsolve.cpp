@@ -95,8 +95,9 @@ bool settle(List<BasisStatus>& statuses, const Vector& lower, const Vector& uppe
 }  // namespace
 
 Solution postsolve(const Presolved& presolved, const Solution& reduced) {
+  const bool exact = is_exact(presolved.model, reduced);
   presolving::Point point = scatter(presolved, reduced);
-  point.exact = is_exact(presolved.model, reduced);
+  point.exact = exact;
   presolved.undo->undo_all(point);
   return take_solution(point);
 }

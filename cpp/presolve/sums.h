@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/types.h"
+#include "base/vectors.h"
 
 namespace powerlp::presolving {
 
@@ -13,10 +13,6 @@ namespace powerlp::presolving {
 inline constexpr double kRounding = 1e-13;
 // A violation this large is real. One between the two is put down to the digits of the data.
 inline constexpr double kViolation = 1e-9;
-
-// Unlike std::min and std::max, which return references, these compile without a branch.
-inline double lesser(double first, double second) { return first < second ? first : second; }
-inline double greater(double first, double second) { return first > second ? first : second; }
 
 struct Interval {
   double lower = -kInfinity;

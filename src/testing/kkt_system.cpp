@@ -49,13 +49,13 @@ class OwnedSystem {
 
   Index factor(const Input<double>& weight, const Input<double>& shift, double time_limit,
                int repeat, double drop_tolerance) {
-    const Vector own_weight = copy_in(weight, matrix_.cols());
     const Vector own_shift = copy_in(shift, matrix_.rows);
+    system_->weight() = copy_in(weight, matrix_.cols());
     Index replaced = 0;
     factored_ = false;
     run_watched(time_limit, [&](Poller& poller) {
       for (int k = 0; k < repeat; ++k) {
-        replaced = system_->factor(own_weight, own_shift, poller, drop_tolerance);
+        replaced = system_->factor(own_shift, poller, drop_tolerance);
       }
     });
     factored_ = repeat > 0;

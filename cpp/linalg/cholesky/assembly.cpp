@@ -65,7 +65,7 @@ Assembly::Assembly(const ReducedMatrix& matrix, const Layout& layout, const Inde
 void Assembly::locate_kept_columns(const IndexVector& rows, Poller& poller) {
   const SparseMatrix& a = *matrix_.a;
   for (const Index col : matrix_.kept) {
-    const Index own = layout_.column_of[matrix_.node_of[col]];
+    const Index own = layout_.column_of[matrix_.node_of(col)];
     for (Index k = a.start[col]; k < a.start[col + 1]; ++k) {
       kept_positions_.push_back(layout_.position(std::max(own, rows[k]), std::min(own, rows[k])));
     }
@@ -92,7 +92,7 @@ void Assembly::add_kept_columns(const Vector& weight, const Vector& shift, doubl
   const SparseMatrix& a = *matrix_.a;
   const Count* position = kept_positions_.data();
   for (const Index col : matrix_.kept) {
-    values[diagonal_[matrix_.node_of[col]]] = -1 / weight[col];
+    values[diagonal_[matrix_.node_of(col)]] = -1 / weight[col];
     for (Index k = a.start[col]; k < a.start[col + 1]; ++k) values[*position++] = a.value[k];
   }
   for (const Index row : lone_rows_) values[diagonal_[row]] = std::max(shift[row], kLeastLoneShift);

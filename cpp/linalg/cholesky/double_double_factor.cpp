@@ -28,7 +28,7 @@ DoubleDoubleFactor::DoubleDoubleFactor(const ReducedMatrix& matrix, const Choles
   for (Index row = 0; row < length(of_row_); ++row)
     of_row_[row] = eliminated_ + layout.column_of[row];
   for (const Index col : matrix.kept)
-    of_col_[col] = eliminated_ + layout.column_of[matrix.node_of[col]];
+    of_col_[col] = eliminated_ + layout.column_of[matrix.node_of(col)];
   rows_.reserve(layout.values + matrix.a->entries());
   add_eliminated_columns(poller);
   add_pattern(layout, poller);

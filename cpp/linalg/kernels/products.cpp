@@ -1,11 +1,6 @@
 #include "linalg/kernels/products.h"
 
-#include <algorithm>
-#include <array>
-
-#include "linalg/kernels/dots.h"
 #include "linalg/kernels/lanes.h"
-#include "linalg/kernels/panel_solves.h"
 
 namespace powerlp::linalg {
 namespace {
@@ -14,21 +9,6 @@ bool is_strip(const SparseMatrix& a, Index col) {
   const Index count = a.count(col);
   return count >= kStripColumn &&
          a.index[a.start[col + 1] - 1] - a.index[a.start[col]] == count - 1;
-}
-
-double strip_dot(const SparseMatrix& a, Index col, const double* y) {
-  const double* value = a.value.data() + a.start[col];
-  y += a.index[a.start[col]];
-  Lanes even = Lanes::zero(), odd = Lanes::zero();
-  Index k = 0;
-  for (; k + 2 * kLanes <= a.count(col); k += 2 * kLanes) {
-    even.add_product(Lanes::load(value + k), Lanes::load(y + k));
-    odd.add_product(Lanes::load(value + k + kLanes), Lanes::load(y + k + kLanes));
-  }
-  double sum[kLanes];
-  (even + odd).store(sum);
-  for (; k < a.count(col); ++k) sum[0] += value[k] * y[k];
-  return (sum[0] + sum[1]) + (sum[2] + sum[3]);
 }
 
 void add_strip(const SparseMatrix& a, Index col, double factor, double* out) {
@@ -122,21 +102,25 @@ void Products::multiply(const double* x, double* out) const {
   for (Index row = 0; row < matrix_.rows; ++row) out[row] -= permuted_[layout_.column_of[row]];
 }
 
-void Products::multiply_transposed(const double* y, double* out) const {
-  dots(column_runs_, matrix_.index.data(), matrix_.value.data(), y,
-       [=](Index col, double sum) { out[col] = sum; });
-  for (const Index col : strips_) out[col] = strip_dot(matrix_, col, y);
-  if (dense_blocks_.empty()) return;
+double Products::strip_dot(Index col, const double* y) const {
+  const SparseMatrix& a = matrix_;
+  const double* value = a.value.data() + a.start[col];
+  y += a.index[a.start[col]];
+  Lanes even = Lanes::zero(), odd = Lanes::zero();
+  Index k = 0;
+  for (; k + 2 * kLanes <= a.count(col); k += 2 * kLanes) {
+    even.add_product(Lanes::load(value + k), Lanes::load(y + k));
+    odd.add_product(Lanes::load(value + k + kLanes), Lanes::load(y + k + kLanes));
+  }
+  double sum[kLanes];
+  (even + odd).store(sum);
+  for (; k < a.count(col); ++k) sum[0] += value[k] * y[k];
+  return (sum[0] + sum[1]) + (sum[2] + sum[3]);
+}
+
+void Products::permute_negated(const double* y) const {
   for (Index row = 0; row < matrix_.rows; ++row) permuted_[layout_.column_of[row]] = -y[row];
   permuted_.back() = 0;
-  std::array<double, kPanelWidth> part;
-  for (const Index block : dense_blocks_) {
-    const Source& source = blocks_.sources()[block];
-    const Index* cols = blocks_.columns_of(block);
-    std::fill_n(part.begin(), source.stride, 0.0);
-    subtract_transposed_product(source, permuted_.data(), part.data());
-    for (Index k = 0; k < source.width; ++k) out[cols[k]] = part[k];
-  }
 }
 
 double Products::cycles() const {

@@ -1,6 +1,11 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
+
 #include "linalg/cholesky/blocks.h"
+#include "linalg/kernels/dots.h"
+#include "linalg/kernels/panel_solves.h"
 
 namespace powerlp::linalg {
 
@@ -13,7 +18,9 @@ class Products {
 
   // These use scratch space, so two threads must not call them at once.
   void multiply(const double* x, double* out) const;
-  void multiply_transposed(const double* y, double* out) const;
+  // Calls put(col, its product with y) for each column.
+  template <typename Put>
+  void multiply_transposed(const double* y, Put put) const;
 
   // The modelled time of either.
   double cycles() const;
@@ -21,6 +28,8 @@ class Products {
  private:
   std::vector<char> choose_blocks();
   void copy_rows(Poller& poller);
+  double strip_dot(Index col, const double* y) const;
+  void permute_negated(const double* y) const;
 
   const SparseMatrix& matrix_;
   const Layout& layout_;
@@ -36,5 +45,21 @@ class Products {
   // In the order of the factor.
   mutable Vector permuted_;
 };
+
+template <typename Put>
+void Products::multiply_transposed(const double* y, Put put) const {
+  dots(column_runs_, matrix_.index.data(), matrix_.value.data(), y, put);
+  for (const Index col : strips_) put(col, strip_dot(col, y));
+  if (dense_blocks_.empty()) return;
+  permute_negated(y);
+  std::array<double, kPanelWidth> part;
+  for (const Index block : dense_blocks_) {
+    const Source& source = blocks_.sources()[block];
+    const Index* cols = blocks_.columns_of(block);
+    std::fill_n(part.begin(), source.stride, 0.0);
+    subtract_transposed_product(source, permuted_.data(), part.data());
+    for (Index k = 0; k < source.width; ++k) put(cols[k], part[k]);
+  }
+}
 
 }  // namespace powerlp::linalg

@@ -36,8 +36,8 @@ bool adds_edges(const ReducedMatrix& matrix, Index col) {
 Index append_words(const ReducedMatrix& matrix, Index col, Index end, Contributions& result) {
   const SparseMatrix& a = *matrix.a;
   if (matrix.is_kept(col)) {
-    result.word[end] = word_of(matrix.node_of[col]);
-    result.bits[end] = bit_of(matrix.node_of[col]);
+    result.word[end] = word_of(matrix.node_of(col));
+    result.bits[end] = bit_of(matrix.node_of(col));
     return end + 1;
   }
   Index previous = -1;

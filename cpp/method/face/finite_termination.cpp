@@ -34,10 +34,13 @@ bool is_clear_guess(const Vector& rating) {
 }
 
 FiniteTermination::FiniteTermination(const Form& form, KktSolver& kkt, const Iterate& from)
-    : form_(form), kkt_(kkt), from_(from), point_{from.x, from.y, {}, {}}, basic_(form.cols(), 1) {}
+    : form_(form), kkt_(kkt), from_(from) {}
 
 // The projections' scratch and the point's pairs are never in memory together.
 bool FiniteTermination::attempt() {
+  point_ = {from_.x, from_.y, {}, {}};
+  basic_.assign(form_.cols(), 1);
+  for (const Index pair : std::exchange(guess_, {})) pin(pair);
   rows_.resize(form_.rows());
   costs_.resize(form_.cols());
   move_ = Move(form_);
@@ -46,6 +49,7 @@ bool FiniteTermination::attempt() {
   kkt_.release_scratch();
   if (outcome == Outcome::held) derive_pairs();
   for (Vector* each : {&rows_, &costs_, &basic_}) *each = Vector();
+  return_free_pages(form_.cols());
   return outcome == Outcome::held;
 }
 
@@ -86,10 +90,11 @@ bool FiniteTermination::is_strict() const {
 }
 
 void FiniteTermination::guess_face(const Vector& rating) {
+  guess_.reserve(form_.bounded);
   for (Index j = 0; j < form_.bounded; ++j) {
     const Index upper = form_.bounded + j;
     const Index pair = j < form_.boxed && from_.slack[upper] < from_.slack[j] ? upper : j;
-    if (rating[pair] < 1) pin(pair);
+    if (rating[pair] < 1) guess_.push_back(pair);
   }
 }
 
@@ -97,7 +102,7 @@ void FiniteTermination::guess_face(const Vector& rating) {
 void FiniteTermination::pin(Index pair) {
   const Index j = form_.column_of(pair);
   basic_[j] = 0;
-  point_.x[j] = pair < form_.bounded ? form_.lower[j] : form_.upper[j];
+  point_.x[j] = pair < form_.bounded ? form_.lower(j) : form_.upper[j];
 }
 
 // Double-double in the two residuals lets a value such as 3 come out as exactly 3.
@@ -149,7 +154,7 @@ FiniteTermination::Outcome FiniteTermination::pin_priced() {
 
 double FiniteTermination::slack_at(Index pair) const {
   const Index j = form_.column_of(pair);
-  return pair < form_.bounded ? point_.x[j] - form_.lower[j] : form_.upper[j] - point_.x[j];
+  return pair < form_.bounded ? point_.x[j] - form_.lower(j) : form_.upper[j] - point_.x[j];
 }
 
 // While costs_ holds A'y.

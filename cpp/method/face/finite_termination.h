@@ -24,6 +24,7 @@ class FiniteTermination {
  public:
   FiniteTermination(const Form& form, KktSolver& kkt, const Iterate& from);
 
+  // Takes little memory, so that the step's scratch can be freed before attempt().
   void guess_face(const Vector& rating);
   // Whether the guess gave a complementary point with the right signs, which point() then holds.
   bool attempt();
@@ -49,6 +50,8 @@ class FiniteTermination {
   const Form& form_;
   KktSolver& kkt_;
   const Iterate& from_;
+  // The pairs that are guessed to vanish.
+  IndexVector guess_;
   Iterate point_;
   // 1 for a column of B. For one of N, the pair that holds it is the one with a slack of zero.
   Vector basic_;

@@ -14,11 +14,13 @@ KktSolver::KktSolver(const Form& form, KktSystem& system, Poller& poller, const 
       system_(system),
       poller_(poller),
       note_(note),
-      weight_(form.cols(), 1),
+      weight_(system.weight()),
       regularization_(form.rows()),
       no_g_(form.rows()),
       residual_(form.rows()),
-      missing_(form.rows()) {}
+      missing_(form.rows()) {
+  fill(weight_, 1);
+}
 
 void KktSolver::reserve_scratch() {
   for (Move* move : {&trial_, &search_, &correction_}) {
@@ -34,7 +36,7 @@ void KktSolver::release_scratch() {
 void KktSolver::factor(double regularization, double drop_tolerance) {
   fill(regularization_, system_.rounding() * regularization);
   release();
-  system_.factor(weight_, regularization_, poller_, drop_tolerance);
+  system_.factor(regularization_, poller_, drop_tolerance);
 }
 
 void KktSolver::factor_relative(double share) {
@@ -47,7 +49,7 @@ void KktSolver::factor_relative(double share) {
     }
   }
   release();
-  system_.factor(weight_, regularization_, poller_);
+  system_.factor(regularization_, poller_);
 }
 
 double KktSolver::restore(const Vector& g, Move& move, Effort effort) {

@@ -68,7 +68,7 @@ class KktSolver {
   // The same with each entry of R a share of its row's diagonal entry in A W A'.
   void factor_relative(double share);
 
-  // One unrefined solve of (1).
+  // One unrefined solve of (1). `f` may be move.dx.
   void solve(const Vector& f, const Vector& g, Move& move) {
     system_.solve(f, g, move.dx, move.dy);
   }
@@ -151,7 +151,8 @@ class KktSolver {
   Poller& poller_;
   const Note& note_;
   const Vector* mask_ = nullptr;
-  Vector weight_, regularization_;
+  Vector& weight_;
+  Vector regularization_;
   const Vector no_g_;
   Vector residual_, missing_;
   Move trial_, search_, correction_;

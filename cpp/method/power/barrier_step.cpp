@@ -29,8 +29,7 @@ int rounds_worth(const FactorSummary& summary) {
 
 }  // namespace
 
-BarrierStep::BarrierStep(const Form& form, KktSolver& kkt, Projection& projection,
-                         const Iterate& start, Iterate& point)
+BarrierStep::BarrierStep(const Form& form, KktSolver& kkt, Projection& projection, Iterate& point)
     : form_(form),
       kkt_(kkt),
       projection_(projection),
@@ -49,9 +48,9 @@ BarrierStep::BarrierStep(const Form& form, KktSolver& kkt, Projection& projectio
       far_(form.pairs()),
       next_sigma_(kFirstSigma) {
   // The slack of a distant bound is no measure of the point.
-  const auto size = [&](Index j) { return std::min(start.slack[j], 1 + std::abs(start.x[j])); };
+  const auto size = [&](Index j) { return std::min(point.slack[j], 1 + std::abs(point.x[j])); };
   const double typical = 1 + total(form.bounded, size) / std::max(form.bounded, 1);
-  for (Index k = 0; k < form.pairs(); ++k) far_[k] = kFar * std::max(typical, start.slack[k]);
+  for (Index k = 0; k < form.pairs(); ++k) far_[k] = kFar * std::max(typical, point.slack[k]);
 }
 
 void BarrierStep::find(const PaperStep& paper, const Direction* restoration, const Vector& residual,

@@ -27,9 +27,8 @@ namespace powerlp {
 
 class BarrierStep {
  public:
-  // `start` gives the slacks' sizes; `point` is the method's iterate.
-  BarrierStep(const Form& form, KktSolver& kkt, Projection& projection, const Iterate& start,
-              Iterate& point);
+  // `point` is the method's iterate. As it is now, it gives the slacks' sizes.
+  BarrierStep(const Form& form, KktSolver& kkt, Projection& projection, Iterate& point);
 
   // Finds a direction that removes this share of the residual b - A x. Sigma follows the success of
   // the last step, but is at least `least_sigma`. `restoration`, the least move that removes all of

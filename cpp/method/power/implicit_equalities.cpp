@@ -49,7 +49,7 @@ bool ImplicitEqualities::fix(const Direction& restoration, const Residuals& resi
   add_scaled(point_.slack, 1, to_point_.slack);
   for (const Index k : pairs_) {
     const Index j = form_.column_of(k);
-    point_.x[j] = k == j ? form_.lower[j] : form_.upper[j];
+    point_.x[j] = k == j ? form_.lower(j) : form_.upper[j];
     point_.slack[k] = kFixedSlack;
     projection_.fix(k);
   }

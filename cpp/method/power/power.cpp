@@ -41,19 +41,18 @@ constexpr double kVerbatimMiss = 1e-14;
 }  // namespace
 
 PowerMethod::PowerMethod(const Form& form, KktSolver& kkt, Iterate start, PowerSettings settings)
-    : Stepper(form, kkt),
+    : Stepper(form, kkt, std::move(start)),
       settings_(std::move(settings)),
       projection_(form, kkt, point_, settings_.verbatim),
       paper_(form, kkt, projection_, point_),
       chooser_(form, settings_, projection_),
-      barrier_(form, kkt, projection_, start, point_),
+      barrier_(form, kkt, projection_, point_),
       equalities_(form, kkt, projection_, point_),
       restoration_(form),
       no_costs_(form.cols()),
       sums_(settings_.verbatim ? form.rows() : 0),
       papers_r_(settings_.r_early),
       rating_(form.pairs()) {
-  point_ = std::move(start);
   projection_.guess_gain(point_.dual);
   prepare();
 }

@@ -14,7 +14,7 @@ Iterate users_start(const Form& form, Iterate point) {
       throw std::invalid_argument("x0[" + std::to_string(form.source[j]) +
                                   "] is not strictly inside its bounds, as method=\"power\" needs");
     }
-    const double range = j < form.boxed ? form.upper[j] - form.lower[j] : kInfinity;
+    const double range = j < form.boxed ? form.upper[j] - form.lower(j) : kInfinity;
     const double inside = std::min(1 - point.slack[k], range / 2);
     point.x[j] += form.sign_of(k) * (inside - point.slack[k]);
     point.slack[k] = inside;

@@ -13,14 +13,13 @@ constexpr int kBisections = 8;
 
 }  // namespace
 
-void lengthen(Stride& stride, const Vector& values, Vector& scratch) {
-  if (stride.length > kWorthLengthening) return;
+bool is_worth_lengthening(const Stride& stride) { return stride.length <= kWorthLengthening; }
+
+void lengthen(Stride& stride, Vector& falls) {
   double longest = std::min(1.0, kMostLengthening * stride.length);
   const double least_rate = (1 - kLeastKept) / longest;
-  double* rates = scratch.data();
-  const double *change = stride.change.data(), *value = values.data();
-  const Index size = length(values);
-  for (Index k = 0; k < size; ++k) rates[k] = -change[k] / value[k];
+  double* rates = falls.data();
+  const Index size = length(falls);
   Index count = 0;
   for (Index k = 0; k < size; ++k) {
     const double rate = rates[k];

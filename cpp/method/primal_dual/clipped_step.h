@@ -18,14 +18,14 @@ namespace powerlp {
 
 // One side of a step: the slacks, or their duals.
 struct Stride {
-  const Vector& change;
   double length;
   // Whether `length` passes a bound.
   bool is_clipped = false;
 };
 
-// Makes it the longest clipped step, if that is longer.
-void lengthen(Stride& stride, const Vector& values, Vector& scratch);
+bool is_worth_lengthening(const Stride& stride);
+// Makes it the longest clipped step, if that is longer. `falls` comes with rho, and is overwritten.
+void lengthen(Stride& stride, Vector& falls);
 
 // Clips the slacks and duals of `to`, which the plain step has reached, and gives x what that adds
 // to its lower slack.
