@@ -54,8 +54,10 @@ bool Refinement::by_simplex(bool with_presolve) {
 
 bool Refinement::conclude(SimplexResult result) {
   if (!is_limit(result.status)) return accept_in_doubles(result) || go_on_precisely(result);
-  const Verdict verdict = check_solution(model_, result.solution);
-  if (!answer_.solution) answer_.replace(std::move(result.solution), verdict, Grade::wrong);
+  if (!answer_.solution) {
+    const Verdict verdict = check_solution(model_, result.solution);
+    answer_.replace(std::move(result.solution), verdict, Grade::wrong);
+  }
   if (result.status != Status::iteration_limit) throw Stopped(result.status);
   // Tells the user's limit from the budget.
   history_.permit_report();

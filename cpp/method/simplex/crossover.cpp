@@ -14,6 +14,8 @@ constexpr double kNearlyDependent = 1e-4;
 constexpr double kLeastBlockingEntry = 1e-7;
 // A push may overrun a limit by this much, for the sake of a larger pivot.
 constexpr double kOverrun = 1e-9;
+// The cost of pushes is forecast once they have taken this share of the work limit.
+constexpr double kFairSample = 0.1;
 constexpr Index kNone = -1;
 
 // Harris's (1973) ratio test. A candidate has some `room`, and uses it up at a positive `rate`.
@@ -67,16 +69,33 @@ class Crossover {
       if (distance(j) > 0) order.push_back(j);
     }
     sort_by(order, [&](Index j) { return distance(j); });
-    for (const Index j : order) push_primal(j);
+    push_all(order, [this](Index j) { push_primal(j); });
     order.clear();
     for (const Index j : state_.basic) {
       if (multiplier_[j] != 0) order.push_back(j);
     }
     sort_by(order, [&](Index j) { return std::abs(multiplier_[j]); });
-    for (const Index j : order) push_dual(j);
+    push_all(order, [this](Index j) { push_dual(j); });
   }
 
  private:
+  // Pushes grow dearer as the basis fills in. So if the rest would pass the work limit at the mean
+  // cost so far, there is no point in going on.
+  template <typename Push>
+  void push_all(const IndexVector& order, Push push) {
+    const Count first = state_.work();
+    for (Index done = 1; done <= length(order); ++done) {
+      push(order[done - 1]);
+      const Count work = state_.work();
+      control_.poller.advance(work - std::exchange(polled_work_, work));
+      const auto spent = static_cast<double>(work - first);
+      const double to_come =
+          spent > kFairSample * control_.work_limit ? spent / done * (length(order) - done) : 0;
+      if (static_cast<double>(work) + to_come > control_.work_limit)
+        throw Stopped(Status::iteration_limit);
+    }
+  }
+
   template <typename Key>
   static void sort_by(IndexVector& variables, Key key) {
     List<std::pair<double, Index>> keyed;
@@ -183,7 +202,7 @@ class Crossover {
     }
     value_[pushed] = blocker == kNone ? goal : value_[pushed] + step;
     if (blocker != kNone) exchange(pushed, blocker);
-    account(state_.column.count);
+    state_.add_work(Count{2} * state_.column.count);
   }
 
   // Which entry of the pivot row stops the basic multiplier on its way to zero.
@@ -223,7 +242,7 @@ class Crossover {
         refactor();
       }
     }
-    account(row.count);
+    state_.add_work(Count{2} * row.count);
   }
 
   void exchange(Index entering, Index at) {
@@ -236,14 +255,6 @@ class Crossover {
 
   // If the basis proves singular, the simplex method will make up for the repair.
   void refactor() { state_.factor(control_.poller); }
-
-  void account(Count work) {
-    state_.add_work(2 * work);
-    control_.poller.advance(state_.work() - polled_work_);
-    polled_work_ = state_.work();
-    if (static_cast<double>(polled_work_) > control_.work_limit)
-      throw Stopped(Status::iteration_limit);
-  }
 
   State& state_;
   const ScaledLp& lp_;
