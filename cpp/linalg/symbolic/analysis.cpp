@@ -186,9 +186,17 @@ void Analyser::choose_matrix() {
   const Index reduced = dense_column_threshold();
   const double augmented_entries = 2.0 * a_.entries();
   const bool distinct = std::min(reduced, longest_column()) > kAugmentedColumn;
-  if (!consider(reduced, distinct ? kAugmentedFirst * augmented_entries : kInfinity)) {
+  const double first_limit = distinct ? kAugmentedFirst * augmented_entries : kInfinity;
+  // Keeping fewer columns seldom shrinks a graph, so one that was too large is not formed again.
+  double passed_limit = -kInfinity;
+  const auto reconsider = [&](Index longest) {
+    if (const double limit = entries_worth_forming(); limit > passed_limit)
+      consider(longest, limit);
+  };
+  if (!consider(reduced, first_limit)) {
+    passed_limit = first_limit;
     consider(kAugmentedColumn, kInfinity);
-    consider(reduced, entries_worth_forming());
+    reconsider(reduced);
   } else if (distinct) {
     const double size = best_->matrix.size();
     const double entries = best_->backend == Backend::dense
@@ -200,7 +208,7 @@ void Analyser::choose_matrix() {
       consider(kAugmentedColumn, kInfinity);
     }
   }
-  if (reduced != kKeepNone) consider(kKeepNone, entries_worth_forming());
+  if (reduced != kKeepNone) reconsider(kKeepNone);
 }
 
 Analysis Analyser::choose() {
