@@ -1,8 +1,14 @@
-"""Show how time and memory grow on generated families, beside the growth of the factor."""
+"""Show how time and memory grow on generated families, beside the growth of the factor.
+
+Every size is timed alike, as the first solve of a fresh process. A repeat would find its memory
+ready, and so be faster by more on a small model than on a large one. The sizes take turns, so that
+a slow spell of the machine meets them all.
+"""
 
 from __future__ import annotations
 
 import argparse
+import statistics
 from functools import partial
 from typing import Any
 
@@ -35,22 +41,29 @@ def main(argv: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m bench.scaling", description=__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=[10_000, 100_000, 1_000_000])
     parser.add_argument("--limit", type=float, default=300, help="seconds a solve (default: 300)")
+    parser.add_argument("--rounds", type=int, default=5, help="for the median time (default: 5)")
     arguments = parser.parse_args(argv)
+    if arguments.rounds < 1:
+        parser.error("--rounds must be at least 1")
     entry = partial(solvers.ours, method="hybrid")
     rows: list[list[object]] = []
     for family, generate in _FAMILIES.items():
         before: tuple[float | None, ...] = (None,) * 4
-        for size in arguments.sizes:
-            problem = generate(size)
-            timing = isolate.measure(entry, problem, arguments.limit, repeats=3)
-            answer = timing.answer
+        problems = [generate(size) for size in arguments.sizes]
+        rounds = [
+            [isolate.measure(entry, problem, arguments.limit, repeats=1) for problem in problems]
+            for _ in range(arguments.rounds)
+        ]
+        for problem, timings in zip(problems, zip(*rounds, strict=True), strict=True):
+            answer = timings[0].answer
             right = answer.result is not None and check.is_proved(problem, answer.result)
             status = answer.status if right else f"{answer.status}, unproved"
-            figures = (*_factor(problem), timing.seconds, timing.megabytes)
+            seconds = statistics.median(timing.seconds for timing in timings)
+            figures = (*_factor(problem), seconds, timings[0].megabytes)
             growth = map(_with_growth, figures, before)
             rows.append([family, len(problem.c), status, answer.iterations, *growth])
             before = figures
-            tables.progress(len(rows), len(_FAMILIES) * len(arguments.sizes), f"{family} {size}")
+        tables.progress(len(rows), len(_FAMILIES) * len(problems), family)
     header = ["family", "variables", "status", "iterations", "factor", "flops", "seconds", "MB"]
     print(f"{tables.hardware()}.")
     tables.print_table("Growth with size, on one thread", header, rows)
