@@ -16,6 +16,8 @@ constexpr Count kWarmBudget = 2, kFewSteps = 10;
 constexpr double kHybridFinish = 1e-8, kPowerFinish = 1e-5;
 constexpr int kHybridPatience = 15, kPowerPatience = 60;
 constexpr int kExtraSteps = 2;
+// A step that hardly lowers the gap leaves most of the guess unclear, and the finish then fails.
+constexpr double kMostUnclear = 0.25;
 // From a cold start, the duals grow until they show what a stubborn residual is worth. From a guess
 // they need not, so there the residuals have to fall to this share of the tolerance.
 constexpr double kRemoved = 1e-3;
@@ -69,6 +71,7 @@ Policy make_policy(const Options& options, const Plan& plan, const WarmStartCach
     policy.finish_waits = power ? 0 : 1;
     policy.extra_steps = plan.center ? policy.patience : kExtraSteps;
   }
+  if (!power && !plan.center) policy.most_unclear = kMostUnclear;
   if (is_guessed) policy.most_residual = kRemoved * options.tolerance;
   if (plan.center) policy.center_power = options.r_late.value_or(1);
   if (plan.start == Start::warm && cache.optimum)

@@ -136,7 +136,8 @@ class Loop {
     const double error = stepper_.finish_error();
     if (!(error < kEarlyFinish * policy_.finish_below)) return false;
     const Vector& rating = stepper_.rate_slacks();
-    if ((waits || error >= policy_.finish_below) && !is_clear_guess(rating)) return false;
+    const bool is_early = waits || error >= policy_.finish_below;
+    if (unclear_share(rating) > (is_early ? 0 : policy_.most_unclear)) return false;
     FiniteTermination finish(form_, kkt_, stepper_.point());
     finish.guess_face(rating);
     release();

@@ -18,6 +18,8 @@ struct Policy {
   double finish_below = 0;
   // For so many steps under that, the run ends only by a finish whose guess is clear.
   int finish_waits = 0;
+  // It is never tried with more than this share of the guess unclear.
+  double most_unclear = 1;
   // May be empty. Gets the first point with errors under `hand_over_below`, and returns whether it
   // has settled the model from there.
   std::function<bool(const Iterate&)> hand_over;

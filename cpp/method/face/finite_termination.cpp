@@ -28,9 +28,10 @@ constexpr double kKept = 1e-2;
 
 }  // namespace
 
-bool is_clear_guess(const Vector& rating) {
-  const auto unclear = [](double ratio) { return ratio * kClear > 1 && ratio < kClear; };
-  return std::none_of(rating.begin(), rating.end(), unclear);
+double unclear_share(const Vector& rating) {
+  const auto is_unclear = [](double ratio) { return (ratio * kClear > 1) & (ratio < kClear); };
+  const auto unclear = std::count_if(rating.begin(), rating.end(), is_unclear);
+  return static_cast<double>(unclear) / std::max(length(rating), 1);
 }
 
 FiniteTermination::FiniteTermination(const Form& form, KktSolver& kkt, const Iterate& from)

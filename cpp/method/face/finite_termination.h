@@ -17,8 +17,8 @@
 
 namespace powerlp {
 
-// Whether no slack is hard to call, by the ratios of Stepper::rate_slacks.
-bool is_clear_guess(const Vector& rating);
+// The share of the slacks that are hard to call, by the ratios of Stepper::rate_slacks.
+double unclear_share(const Vector& rating);
 
 class FiniteTermination {
  public:
