@@ -1,7 +1,6 @@
 #include "method/first_order/balanced_lp.h"
 
 #include "base/vectors.h"
-#include "linalg/kernels/dots.h"
 
 namespace powerlp {
 namespace {
@@ -35,22 +34,20 @@ template <typename Unit>
 void sort_lines(const IndexVector& count, const Vector& lower, const Vector& upper, Unit unit,
                 BalancedLines& lines) {
   lines.source = linalg::order_by_key(count);
-  Index entries = 0;
   for (const Index source : lines.source) {
-    linalg::append_column(lines.runs, length(lines.unit), count[source], entries);
-    entries += count[source];
     lines.unit.push_back(unit(source));
     lines.lower.push_back(lower[source] / lines.unit.back());
     lines.upper.push_back(upper[source] / lines.unit.back());
   }
 }
 
-}  // namespace
-
-void BalancedLines::multiply(const Vector& other, Vector& out) const {
-  linalg::dots(runs, entries.index.data(), entries.value.data(), other.data(),
-               [sums = out.data()](Index line, double sum) { sums[line] = sum; });
+Vector in_order(const Vector& factor, const BalancedLines& lines) {
+  Vector sorted(lines.size());
+  for (Index k = 0; k < lines.size(); ++k) sorted[k] = factor[lines.source[k]];
+  return sorted;
 }
+
+}  // namespace
 
 BalancedLp::BalancedLp(const Model& model, Poller& poller) {
   const SparseMatrix& a = model.matrix;
@@ -81,18 +78,20 @@ BalancedLp::BalancedLp(const Model& model, Poller& poller) {
 
   IndexVector place(a.rows);
   for (Index i = 0; i < a.rows; ++i) place[rows.source[i]] = i;
-  SparseMatrix& sorted = cols.entries;
+  SparseMatrix sorted;
   sorted.rows = a.rows;
   sorted.index.reserve(a.entries());
   sorted.value.reserve(a.entries());
   for (const Index j : cols.source) {
-    for (Index k = a.start[j]; k < a.start[j + 1]; ++k)
-      sorted.push(place[a.index[k]], a.value[k] * row_factor[a.index[k]] * col_factor[j]);
+    for (Index k = a.start[j]; k < a.start[j + 1]; ++k) sorted.push(place[a.index[k]], a.value[k]);
     sorted.close_column();
     cost.push_back(model.cost[j] * x_unit * col_factor[j] / objective_unit);
   }
   poller.advance(a.entries());
-  rows.entries = transpose(sorted);
+  row_factor = in_order(row_factor, rows);
+  col_factor = in_order(col_factor, cols);
+  rows.matrix = ScaledLines(transpose(sorted), row_factor, col_factor);
+  cols.matrix = ScaledLines(std::move(sorted), col_factor, row_factor);
 }
 
 Solution BalancedLp::to_model(const Model& model, const Solution& own) const {

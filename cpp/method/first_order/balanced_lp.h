@@ -7,7 +7,7 @@
 #pragma once
 
 #include "base/poller.h"
-#include "linalg/kernels/runs.h"
+#include "method/first_order/scaled_lines.h"
 #include "model/model.h"
 
 namespace powerlp {
@@ -18,13 +18,9 @@ struct BalancedLines {
   IndexVector source;
   Vector unit;
   Vector lower, upper;
-  // Column k of `entries` holds line k. As an exception, its indices need not ascend.
-  SparseMatrix entries;
-  linalg::Runs runs;
+  ScaledLines matrix;
 
   Index size() const { return length(source); }
-  // The product of each line with `other`.
-  void multiply(const Vector& other, Vector& out) const;
 };
 
 struct BalancedLp {

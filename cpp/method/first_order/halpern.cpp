@@ -47,7 +47,7 @@ void Halpern::step() {
   const double tau = kStep / weight_, sigma = kStep * weight_, inverse_sigma = 1 / sigma;
   const double anchor = 1 / (static_cast<double>(epoch_steps_) + 2);
   const BalancedLines &rows = lp_.rows, &cols = lp_.cols;
-  cols.multiply(y_, prices_);
+  cols.matrix.multiply(y_, prices_);
   const Index col_count = cols.size(), row_count = rows.size();
 #pragma omp simd
   for (Index j = 0; j < col_count; ++j) {
@@ -61,7 +61,7 @@ void Halpern::step() {
     reflected_[j] = reflected;
     x_[j] = reflected + anchor * (first_x_[j] - reflected);
   }
-  rows.multiply(reflected_, activity_);
+  rows.matrix.multiply(reflected_, activity_);
 #pragma omp simd
   for (Index i = 0; i < row_count; ++i) {
     const double moved = activity_[i] - inverse_sigma * y_[i];
@@ -75,12 +75,12 @@ void Halpern::step() {
   }
   ++steps_;
   ++epoch_steps_;
-  poller_.advance(Count{2} * rows.entries.entries() + row_count + col_count);
+  poller_.advance(Count{2} * rows.matrix.entries() + row_count + col_count);
 }
 
 // |T z - z| in the norm in which T does not expand.
 double Halpern::fixed_point_error() {
-  lp_.rows.multiply(dx_, activity_);
+  lp_.rows.matrix.multiply(dx_, activity_);
   return std::sqrt(std::max(
       0.0, weight_ * dot(dx_, dx_) + dot(dy_, dy_) / weight_ + 2 * kStep * dot(dy_, activity_)));
 }
@@ -101,10 +101,10 @@ void Halpern::advance() {
 
 void Halpern::measure() {
   const BalancedLines &rows = lp_.rows, &cols = lp_.cols;
-  rows.multiply(point_.x, activity_);
+  rows.matrix.multiply(point_.x, activity_);
   for (Index i = 0; i < rows.size(); ++i)
     activity_[i] -= nearest(activity_[i], rows.lower[i], rows.upper[i]);
-  cols.multiply(point_.row_duals, prices_);
+  cols.matrix.multiply(point_.row_duals, prices_);
   for (Index j = 0; j < cols.size(); ++j) {
     const double reduced = lp_.cost[j] - prices_[j];
     const bool is_held = point_.x[j] == (reduced > 0 ? cols.lower[j] : cols.upper[j]);
