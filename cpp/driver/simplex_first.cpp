@@ -12,12 +12,14 @@ namespace {
 
 // A factor is dear from this many cycles for each row, column and entry, and this many in all.
 constexpr double kDearFactor = 55, kLeastDearFactor = 2e6;
-// The share of the interior method's work at the first look.
-constexpr double kFirstLook = 0.012;
+// Shares of the interior method's work: at the first look, and the least that simplex gets.
+constexpr double kFirstLook = 0.004, kLeastShare = 0.011;
 constexpr double kPivotsPerInfeasible = 8, kLookGrowth = 1.3;
 // Beyond this share, the forecast must not have grown by the factor over so many looks.
 constexpr double kPatientShare = 0.15, kGrowth = 1.4;
 constexpr Index kLag = 3;
+// Nor may a forecast beyond that share be so many times the work done, and keep pace with it.
+constexpr double kFarOff = 6, kPace = 2;
 // Once simplex has cost this many times as much as dissection, it pays to know what that gains.
 constexpr double kDissectionPayback = 5;
 
@@ -41,16 +43,19 @@ class Forecast {
     const double budget = interior_work(form_, analysis_);
     const bool is_dearer = now.work + std::max(to_come, now.work) > budget;
     to_come_.push_back(to_come);
-    const bool is_receding = now.work > kPatientShare * budget && has_grown();
-    return is_dearer || is_receding ? 0 : kLookGrowth * now.work;
+    const bool is_far_off = to_come > std::max(kPatientShare * budget, kFarOff * now.work);
+    const bool is_receding = (now.work > kPatientShare * budget && has_grown(kGrowth)) ||
+                             (is_far_off && has_grown(kPace));
+    const bool gives_up = now.work > kLeastShare * budget && (is_dearer || is_receding);
+    return gives_up ? 0 : kLookGrowth * now.work;
   }
 
  private:
   // By pairs of looks, since single ones scatter.
-  bool has_grown() const {
+  bool has_grown(double factor) const {
     if (length(to_come_) < kLag + 2) return false;
     const auto last = to_come_.rbegin();
-    return last[0] + last[1] > kGrowth * (last[kLag] + last[kLag + 1]);
+    return last[0] + last[1] > factor * (last[kLag] + last[kLag + 1]);
   }
 
   const Form& form_;
