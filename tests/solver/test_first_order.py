@@ -68,6 +68,24 @@ def test_it_can_find_the_answer_by_itself_with_duals_for_dependent_rows():
     assert result.objective == pytest.approx(26**2, rel=1e-12)
 
 
+def test_it_does_so_with_entries_of_both_signs():
+    plain = latin_square(26)
+    rng = np.random.default_rng(0)
+    sides, mirrors = (rng.choice([-1.0, 1.0], size) for size in plain.A.shape)
+    problem = Problem(
+        mirrors * plain.c,
+        sparse.diags(sides) @ plain.A @ sparse.diags(mirrors),
+        row_lower=sides,
+        row_upper=sides,
+        col_lower=np.where(mirrors > 0, 0, -np.inf),
+        col_upper=np.where(mirrors > 0, np.inf, 0),
+    )
+    result = powerlp.solve(problem)
+    assert kinds(result)[-1] == "first-order" and steps(result) == 0
+    assert result.exact and check.is_proved(problem, result)
+    assert result.objective == pytest.approx(26**2, rel=1e-12)
+
+
 @pytest.mark.parametrize("make", [lambda: random_lp(0), lambda: latin_square(26)])
 def test_a_vertex_still_comes_by_crossover(make):
     problem = make()
