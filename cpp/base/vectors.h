@@ -76,6 +76,12 @@ inline void negate(Vector& values) {
   for (double& value : values) value = 0 - value;  // never -0
 }
 
+inline Vector pick(const Vector& values, const IndexVector& places) {
+  Vector picked(places.size());
+  for (Index k = 0; k < length(places); ++k) picked[k] = values[places[k]];
+  return picked;
+}
+
 inline void fill(Vector& target, double value) { std::fill(target.begin(), target.end(), value); }
 
 // base^exponent, without std::pow for the multiples of one half that the usual r need.

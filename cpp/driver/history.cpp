@@ -35,8 +35,9 @@ void History::record(Iteration record, LazyPoint point) {
   record.objective *= sense_;
   record.seconds = poller_.seconds();
   records_.push_back(record);
-  if (hooks_.iteration && hooks_.iteration(record, std::move(point)))
-    throw Stopped(Status::interrupted);
+  if (!hooks_.iteration) return;
+  if (to_users_) point = [inner = std::move(point), map = to_users_] { return map(inner()); };
+  if (hooks_.iteration(record, std::move(point))) throw Stopped(Status::interrupted);
 }
 
 void History::report(const Iteration& steps, const LazyPoint& point) {

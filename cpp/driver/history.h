@@ -34,10 +34,16 @@ class History {
   // Records many pivots or first-order steps at once. `point` need not outlive the call.
   void report(const Iteration& steps, const LazyPoint& point);
 
+  // While it is set, `to_users` takes each recorded point to the user's variables.
+  void map_points(std::function<Vector(const Vector&)> to_users) {
+    to_users_ = std::move(to_users);
+  }
+
   std::vector<Iteration> take_records() { return std::move(records_); }
 
  private:
   const Hooks& hooks_;
+  std::function<Vector(const Vector&)> to_users_;
   Poller poller_;
   Count most_records_, steps_left_;
   double work_ = 0;

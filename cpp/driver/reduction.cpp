@@ -1,13 +1,9 @@
 #include "driver/reduction.h"
 
+#include "base/vectors.h"
+
 namespace powerlp {
 namespace {
-
-Vector pick(const Vector& values, const IndexVector& places) {
-  Vector picked(places.size());
-  for (Index k = 0; k < length(places); ++k) picked[k] = values[places[k]];
-  return picked;
-}
 
 void place(const Vector& values, const IndexVector& places, Vector& target) {
   for (Index k = 0; k < length(places); ++k) target[places[k]] = values[k];

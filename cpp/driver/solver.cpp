@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/vectors.h"
+#include "driver/folded_solve.h"
 #include "driver/search.h"
 
 namespace powerlp {
@@ -15,7 +16,8 @@ Solver::Solver(Model model, bool maximize, Options options)
 Result Solver::solve(const Hooks& hooks) const {
   History history(options_, hooks, maximize_ ? -1 : 1);
   WarmStartCache cache;
-  return for_user(search(model_, options_, history, cache), *model_, maximize_, history);
+  const auto fold = [&](Answer& answer) { return try_folding(*model_, options_, history, answer); };
+  return for_user(search(model_, options_, history, cache, fold), *model_, maximize_, history);
 }
 
 Model in_sense(Model model, bool maximize) {

@@ -1,7 +1,6 @@
 #include "presolve/parallel_lines.h"
 
-#include <cstring>
-
+#include "base/hashing.h"
 #include "presolve/sums.h"
 
 namespace powerlp::presolving {
@@ -9,24 +8,12 @@ namespace {
 
 // Lines further apart in scale are left alone: merging would round the smaller one's data away.
 constexpr double kLargestRatio = 1e8;
-// 2^64 over the golden ratio, which spreads consecutive integers evenly.
-constexpr std::uint64_t kSpreader = 0x9e3779b97f4a7c15;
 // The low bits of a double that rounding error may reach.
 constexpr unsigned kNoisyBits = 26;
 
-std::uint64_t scramble(std::uint64_t bits) {
-  bits *= kSpreader;
-  bits = (bits ^ (bits >> 32U)) * kSpreader;
-  return bits ^ (bits >> 29U);
-}
-
 }  // namespace
 
-ParallelLines::ParallelLines(Index lines, Index width) : width_(width) {
-  std::size_t size = 2;
-  while (size < 2 * static_cast<std::size_t>(lines)) size *= 2;
-  table_.resize(size);
-}
+ParallelLines::ParallelLines(Index lines, Index width) : table_(table_size(lines)), width_(width) {}
 
 std::uint64_t ParallelLines::hash(Line line) {
   std::uint64_t pattern = 0;
@@ -39,9 +26,7 @@ std::uint64_t ParallelLines::hash(Line line) {
     projection += entry.value * static_cast<std::int32_t>(random);
     norm += std::abs(entry.value);
   }
-  const double direction = std::abs(projection) / norm;
-  std::uint64_t bits = 0;
-  std::memcpy(&bits, &direction, sizeof bits);
+  const std::uint64_t bits = bits_of(std::abs(projection) / norm);
   // Simple entries give round values, so an odd offset keeps them off the edge of a step.
   return scramble(pattern + ((bits + (kSpreader >> (64 - kNoisyBits))) >> kNoisyBits));
 }

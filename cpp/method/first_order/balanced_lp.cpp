@@ -41,12 +41,6 @@ void sort_lines(const IndexVector& count, const Vector& lower, const Vector& upp
   }
 }
 
-Vector in_order(const Vector& factor, const BalancedLines& lines) {
-  Vector sorted(lines.size());
-  for (Index k = 0; k < lines.size(); ++k) sorted[k] = factor[lines.source[k]];
-  return sorted;
-}
-
 }  // namespace
 
 BalancedLp::BalancedLp(const Model& model, Poller& poller) {
@@ -88,8 +82,8 @@ BalancedLp::BalancedLp(const Model& model, Poller& poller) {
     cost.push_back(model.cost[j] * x_unit * col_factor[j] / objective_unit);
   }
   poller.advance(a.entries());
-  row_factor = in_order(row_factor, rows);
-  col_factor = in_order(col_factor, cols);
+  row_factor = pick(row_factor, rows.source);
+  col_factor = pick(col_factor, cols.source);
   rows.matrix = ScaledLines(transpose(sorted), row_factor, col_factor);
   cols.matrix = ScaledLines(std::move(sorted), col_factor, row_factor);
 }
