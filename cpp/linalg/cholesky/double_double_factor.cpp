@@ -1,6 +1,8 @@
 #include "linalg/cholesky/double_double_factor.h"
 
 #include <algorithm>
+#include <array>
+#include <numeric>
 #include <utility>
 
 namespace powerlp::linalg {
@@ -13,7 +15,7 @@ constexpr Index kNone = -1;
 double DoubleDoubleFactor::bytes_needed(const ReducedMatrix& matrix, const Layout& layout) {
   const auto entries = static_cast<double>(layout.values + matrix.a->entries());
   const double unknowns = static_cast<double>(matrix.a->rows) + matrix.a->cols();
-  return (sizeof(DoubleDouble) + sizeof(Index)) * entries + 12 * sizeof(double) * unknowns;
+  return (sizeof(DoubleDouble) + sizeof(Index)) * entries + 15 * sizeof(double) * unknowns;
 }
 
 DoubleDoubleFactor::DoubleDoubleFactor(const ReducedMatrix& matrix, const Cholesky& cholesky,
@@ -40,6 +42,13 @@ DoubleDoubleFactor::DoubleDoubleFactor(const ReducedMatrix& matrix, const Choles
   values_.resize(start_.back());
   inverse_.resize(size);
   work_.resize(size);
+  gathered_.resize(layout.size());
+  chain_start_.resize(size);
+  std::iota(chain_start_.begin(), chain_start_.end(), 0);
+  for (const Panel& panel : layout.panels) {
+    const Index first = eliminated_ + panel.first;
+    std::fill_n(chain_start_.begin() + first, panel.width, first);
+  }
   diagonal_.resize(size);
   first_waiting_.resize(size);
   next_waiting_.resize(size);
@@ -130,12 +139,10 @@ void DoubleDoubleFactor::eliminate(Index col, Poller& poller) {
   double magnitude = std::abs(diagonal_[col]);
   for (Index source = first_waiting_[col]; source != kNone;) {
     const Count position = position_[source];
-    const DoubleDouble multiple = values_[position] * inverse_[source];
-    magnitude += std::abs(multiple.high * values_.high[position]);
-    poller.advance(start_[source + 1] - position);
-    subtract_from_work(position, start_[source + 1], multiple);
+    poller.advance((start_[source + 1] - position) * (source + 1 - chain_start_[source]));
+    magnitude += subtract_chain(source, position);
     const Index next = next_waiting_[source];
-    queue(source, position + 1);
+    if (chain_start_[source] != chain_start_[col]) queue(source, position + 1);
     source = next;
   }
 
@@ -145,6 +152,49 @@ void DoubleDoubleFactor::eliminate(Index col, Poller& poller) {
   inverse_.set(col, pivots_.replaced[own] != 0 ? DoubleDouble{stand_in, 0} : reciprocal(pivot));
   for (Count k = start_[col]; k < start_[col + 1]; ++k) values_.set(k, settled(work_[rows_[k]]));
   queue(col, start_[col]);
+}
+
+// Updates the column in `work_`, whose row is that of `position`. Returns the size of the terms of
+// its pivot.
+double DoubleDoubleFactor::subtract_chain(Index last, Count position) {
+  constexpr Index kTogether = 4;
+  const Count count = start_[last + 1] - position;
+  const Index* rows = rows_.data() + position;
+  for (Count k = 0; k < count; ++k) gathered_.set(k, work_[rows[k]]);
+  double magnitude = 0;
+  Index col = chain_start_[last];
+  for (; col + kTogether <= last + 1; col += kTogether)
+    magnitude += subtract_from_gathered<kTogether>(col, count);
+  for (; col <= last; ++col) magnitude += subtract_from_gathered<1>(col, count);
+  for (Count k = 0; k < count; ++k) work_.set(rows[k], gathered_[k]);
+  return magnitude;
+}
+
+// By the last `count` entries of so many columns.
+template <Index kColumns>
+double DoubleDoubleFactor::subtract_from_gathered(Index first, Count count) {
+  std::array<const double*, kColumns> high, low;
+  std::array<DoubleDouble, kColumns> multiple;
+  double magnitude = 0;
+  for (Index c = 0; c < kColumns; ++c) {
+    const Count position = start_[first + c + 1] - count;
+    high[c] = values_.high.data() + position;
+    low[c] = values_.low.data() + position;
+    multiple[c] = values_[position] * inverse_[first + c];
+    magnitude += std::abs(multiple[c].high * high[c][0]);
+  }
+  double* out_high = gathered_.high.data();
+  double* out_low = gathered_.low.data();
+  const auto subtract = [=](Count k) {
+    DoubleDouble left{out_high[k], out_low[k]};
+    for (Index c = 0; c < kColumns; ++c)
+      left = minus_product(left, {high[c][k], low[c][k]}, multiple[c]);
+    out_high[k] = left.high;
+    out_low[k] = left.low;
+  };
+#pragma omp simd
+  for (Count k = 0; k < count; ++k) subtract(k);
+  return magnitude;
 }
 
 void DoubleDoubleFactor::queue(Index col, Count position) {

@@ -49,6 +49,9 @@ class DoubleDoubleFactor {
   void locate_kept_entries();
   void load(const Vector& weight, const Vector& shift, Poller& poller);
   void eliminate(Index col, Poller& poller);
+  double subtract_chain(Index last, Count position);
+  template <Index kColumns>
+  double subtract_from_gathered(Index first, Count count);
   void queue(Index col, Count position);
   void subtract_from_work(Count begin, Count end, DoubleDouble multiple);
 
@@ -66,11 +69,15 @@ class DoubleDoubleFactor {
   Pivots pivots_;
   std::vector<Entry> kept_entries_;
 
-  // Each finished column waits, with the position of its next entry, in the list of that row.
+  // The columns of a panel end in the same rows. So the last finished one stands for a chain of
+  // them, which starts here.
+  IndexVector chain_start_;
+  // Each chain waits, with the position of its next entry, in the list of that row.
   IndexVector first_waiting_, next_waiting_;
   List<Count> position_;
   Vector diagonal_;
-  Numbers work_;
+  // `gathered_` has the entries of `work_` that one chain meets, without gaps.
+  Numbers work_, gathered_;
 };
 
 }  // namespace powerlp::linalg
