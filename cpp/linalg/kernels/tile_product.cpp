@@ -2,12 +2,13 @@
 
 #include <algorithm>
 
+#include "base/prefetch.h"
 #include "linalg/kernels/lanes.h"
 
 namespace powerlp::linalg {
 namespace {
 
-constexpr Index kTileRows = 4;
+constexpr Index kTileRows = 4, kRowsAhead = 8;
 
 template <Index kTileGroups, bool kScattered>
 inline void store_row(const Product& product, Index group, const Lanes* sum, double* out) {
@@ -42,8 +43,15 @@ void subtract_tiles(const Product& shared, Index group, Index begin, Index end) 
       out[r] = product.target + product.local_row[source.rows[clamped]] * product.target_stride;
       for (Index g = 0; g < kTileGroups; ++g) sum[r][g] = Lanes::zero();
     }
+    // The source and the target are often too large for the caches.
+    for (Index r = 0; r < kTileRows && !kScattered; ++r) {
+      prefetch(out[r] + product.column[group]);
+      prefetch(out[r] + product.column[group + kTileGroups - 1] + kLanes - 1);
+    }
+    const double* ahead = left[0] + Count{kRowsAhead} * source.stride;
     Count k = 0;
     do {
+      prefetch(ahead + k * kTileRows);
       Lanes right[kTileGroups];
       for (Index g = 0; g < kTileGroups; ++g) {
         right[g] = Lanes::load(packed + g * group_size + k * kLanes);
