@@ -12,8 +12,9 @@ namespace {
 
 // A run that stalls within this factor of the tolerance still counts if the user's model agrees.
 constexpr double kNearlyConverged = 100;
-// So far above its threshold, the finish is tried only if the guess of the face is clear.
-constexpr double kEarlyFinish = 1e4;
+// So far above its threshold, the finish is tried only if at most this share of the guess of the
+// face is unclear.
+constexpr double kEarlyFinish = 1e4, kEarlyUnclear = 1e-3;
 constexpr double kShortStep = 0.25;
 // After so many refusals with the products under this share of the tolerance, only rounding can be
 // keeping the point from passing the check.
@@ -137,8 +138,8 @@ class Loop {
     if (!(error < kEarlyFinish * policy_.finish_below)) return false;
     const Vector& rating = stepper_.rate_slacks();
     const bool is_early = waits || error >= policy_.finish_below;
-    if (unclear_share(rating) > (is_early ? 0 : policy_.most_unclear)) return false;
-    FiniteTermination finish(form_, kkt_, stepper_.point());
+    if (unclear_share(rating) > (is_early ? kEarlyUnclear : policy_.most_unclear)) return false;
+    FiniteTermination finish(form_, kkt_, stepper_.point(), !stepper_.keeps_factor());
     finish.guess_face(rating);
     release();
     if (!finish.attempt()) return false;

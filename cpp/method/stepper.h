@@ -30,6 +30,9 @@ class Stepper {
   // Frees what only a step needs, to make room for the finish.
   virtual void release_scratch() {}
 
+  // Whether the next step needs the factor that is in hand.
+  virtual bool keeps_factor() const { return true; }
+
   // The error that tells whether the finish is worth a try.
   virtual double finish_error() const {
     const Errors& errors = residuals_.errors;

@@ -12,7 +12,13 @@ constexpr int kPatience = 2;
 // The projections aim below rounding error, so that their results are rounded correctly.
 constexpr double kTargetError = 1e-18;
 // Errors under this share of the data's size are rounding.
-constexpr double kRounding = 1e-13;
+constexpr double kRounding = 1e-13, kNoise = 16 * kEpsilon;
+// A projection that stalls under this share is held up by the factor rather than by a wrong guess.
+constexpr double kNearlyHeld = 1e-6;
+// The most that a column of N then weighs. With nothing, it could not be called back.
+constexpr double kPinnedWeight = 1e-12;
+// A projection makes headway if it leaves this share of its error.
+constexpr double kHeadway = 0.1;
 // A slack under this share is put on its bound.
 constexpr double kSnap = kEpsilon / 100;
 
@@ -34,8 +40,8 @@ double unclear_share(const Vector& rating) {
   return static_cast<double>(unclear) / std::max(length(rating), 1);
 }
 
-FiniteTermination::FiniteTermination(const Form& form, KktSolver& kkt, const Iterate& from)
-    : form_(form), kkt_(kkt), from_(from) {}
+FiniteTermination::FiniteTermination(const Form& form, KktSolver& kkt, const Iterate& from, bool may_refactor)
+    : form_(form), kkt_(kkt), from_(from), may_refactor_(may_refactor) {}
 
 // The projections' scratch and the point's pairs are never in memory together.
 bool FiniteTermination::attempt() {
@@ -120,6 +126,17 @@ void FiniteTermination::exact_reduced_costs() {
     costs_[j] = basic_[j] == 0 ? 0 : reduced_cost(form_.matrix, j, form_.c[j], point_.y).value();
 }
 
+// Returns whether there is a new factor, with which the projection is worth another try.
+bool FiniteTermination::refactor(double error) {
+  if (!(error < kNearlyHeld) || !std::exchange(may_refactor_, false)) return false;
+  Vector& weight = kkt_.weight();
+  for (Index j = 0; j < form_.cols(); ++j)
+    weight[j] = std::min(weight[j], basic_[j] != 0 ? 1 : kPinnedWeight);
+  kkt_.factor_plainly();
+  kkt_.restrict_to(basic_);
+  return true;
+}
+
 // B cannot meet A x = b. Frees the columns that the rest of the residual calls back.
 FiniteTermination::Outcome FiniteTermination::release_needed() {
   kkt_.system().multiply(point_.x, rows_);
@@ -168,7 +185,10 @@ FiniteTermination::Outcome FiniteTermination::project_primal(double scale) {
   exact_row_residuals();
   const double error = kkt_.restore(rows_, move_, {kTargetError * scale, kSteps, kPatience});
   add_scaled(point_.x, 1, move_.dx);
-  if (!(error <= kRounding * std::max(scale, max_norm(form_.b)))) return release_needed();
+  if (!(error <= kRounding * std::max(scale, max_norm(form_.b)))) {
+    const bool is_helped = error < kHeadway * max_norm(rows_) && refactor(error / scale);
+    return is_helped ? project_primal(scale) : release_needed();
+  }
   Outcome outcome = Outcome::held;
   for (Index k = 0; k < form_.pairs(); ++k) {
     const Index j = form_.column_of(k);
@@ -180,13 +200,28 @@ FiniteTermination::Outcome FiniteTermination::project_primal(double scale) {
   return outcome;
 }
 
+// Leaves A'y in costs_. A factor that keeps columns meets their equations
+// only roughly, which the projection cannot see, so it is repeated on what is really left.
+FiniteTermination::Misfit FiniteTermination::fit_duals(double scale) {
+  for (;;) {
+    exact_reduced_costs();
+    const double before = max_norm(costs_);
+    const double seen =
+        kkt_.estimate(costs_, move_, {kTargetError * scale, kSteps, kPatience}, Measure::columns);
+    add_scaled(point_.y, 1, move_.dy);
+    kkt_.system().multiply_transposed(point_.y, costs_);
+    const double left = largest(form_.cols(), [&](Index j) {
+      return basic_[j] * (std::abs(form_.c[j] - costs_[j]) - kNoise * std::abs(form_.c[j]));
+    });
+    if (!(seen < kHeadway * left && left < kHeadway * before && left > kNoise * scale))
+      return {seen, left};
+  }
+}
+
 FiniteTermination::Outcome FiniteTermination::project_dual(double scale) {
-  exact_reduced_costs();
-  const double error =
-      kkt_.estimate(costs_, move_, {kTargetError * scale, kSteps, kPatience}, Measure::columns);
-  add_scaled(point_.y, 1, move_.dy);
-  kkt_.system().multiply_transposed(point_.y, costs_);
-  if (!(error <= kRounding * scale)) return pin_priced();
+  const auto [seen, left] = fit_duals(scale);
+  if (left > kRounding * scale && refactor(left / scale)) return project_dual(scale);
+  if (!(seen <= kRounding * scale)) return pin_priced();
   Outcome outcome = Outcome::held;
   for (Index k = 0; k < form_.pairs(); ++k) {
     if (dual_at(k) >= -4 * kEpsilon * scale) continue;

@@ -9,7 +9,10 @@
 //
 // If x_B stays within its bounds and s_N = c_N - A_N'y keeps its signs, the pair is optimal and
 // complementary. A wrong sign revises the guess. Both projections have the matrix A_B W_B A_B',
-// which the last factor of A W A' preconditions well, so no factorisation is needed.
+// which the last factor of A W A' preconditions well, so as a rule no factorisation is needed.
+//
+// But W spans many decades, and rounding may have cost that factor the lighter columns of B. If a
+// projection stalls just short of its end, the weights are capped and factored once more.
 #pragma once
 
 #include "method/kkt/kkt_solver.h"
@@ -22,7 +25,7 @@ double unclear_share(const Vector& rating);
 
 class FiniteTermination {
  public:
-  FiniteTermination(const Form& form, KktSolver& kkt, const Iterate& from);
+  FiniteTermination(const Form& form, KktSolver& kkt, const Iterate& from, bool may_refactor);
 
   // Takes little memory, so that the step's scratch can be freed before attempt().
   void guess_face(const Vector& rating);
@@ -34,8 +37,14 @@ class FiniteTermination {
 
  private:
   enum class Outcome : std::uint8_t { held, revised, failed };
+  // max |s_B|, as the projection sees it and as it is.
+  struct Misfit {
+    double seen, left;
+  };
 
   Outcome project();
+  bool refactor(double error);
+  Misfit fit_duals(double scale);
   void derive_pairs();
   double dual_at(Index pair) const;
   void pin(Index pair);
@@ -50,6 +59,7 @@ class FiniteTermination {
   const Form& form_;
   KktSolver& kkt_;
   const Iterate& from_;
+  bool may_refactor_;
   // The pairs that are guessed to vanish.
   IndexVector guess_;
   Iterate point_;

@@ -65,6 +65,8 @@ class KktSolver {
   // Factors with R = regularization * I, and releases all columns. KktSystem explains
   // `drop_tolerance`.
   void factor(double regularization, double drop_tolerance = 0);
+  // The same with the least R that the factored matrix bears, for weights of at most 1.
+  void factor_plainly();
   // The same with each entry of R a share of its row's diagonal entry in A W A'.
   void factor_relative(double share);
 

@@ -75,6 +75,10 @@ void KktSolver::factor_guarded(const Vector& x) {
   factor(kDual, guards.drop_tolerance);
 }
 
+void KktSolver::factor_plainly() {
+  factor(system_.summary().kept_columns > 0 ? kLeastAugmented : kDual);
+}
+
 bool KktSolver::correct_newton(const Move& direction, const Vector& g, const Iterate& point,
                                const Residuals& residuals, Move& correction) {
   const double scale = residuals.primal_scale;

@@ -23,6 +23,7 @@ class PrimalDual final : public Stepper {
   bool step(Iteration& record) override;
   const Vector& rate_slacks() override;
   void release_scratch() override;
+  bool keeps_factor() const override { return false; }
   std::optional<double> blocked_step() const override { return steps_.least(); }
 
  private:
