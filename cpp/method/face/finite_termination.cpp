@@ -186,7 +186,7 @@ FiniteTermination::Outcome FiniteTermination::project_primal(double scale) {
   const double error = kkt_.restore(rows_, move_, {kTargetError * scale, kSteps, kPatience});
   add_scaled(point_.x, 1, move_.dx);
   if (!(error <= kRounding * std::max(scale, max_norm(form_.b)))) {
-    const bool is_helped = error < kHeadway * max_norm(rows_) && refactor(error / scale);
+    const bool is_helped = error < max_norm(rows_) && refactor(error / scale);
     return is_helped ? project_primal(scale) : release_needed();
   }
   Outcome outcome = Outcome::held;
@@ -219,9 +219,18 @@ FiniteTermination::Misfit FiniteTermination::fit_duals(double scale) {
 }
 
 FiniteTermination::Outcome FiniteTermination::project_dual(double scale) {
-  const auto [seen, left] = fit_duals(scale);
-  if (left > kRounding * scale && refactor(left / scale)) return project_dual(scale);
-  if (!(seen <= kRounding * scale)) return pin_priced();
+  Misfit misfit = fit_duals(scale);
+  if (misfit.left > kRounding * scale && refactor(misfit.left / scale)) {
+    Vector first_fit = point_.y;
+    if (const Misfit again = fit_duals(scale); again.left < kHeadway * misfit.left) {
+      misfit = again;
+    } else {
+      // The guess is wrong after all, and the step's own weights show better where.
+      point_.y = std::move(first_fit);
+      kkt_.system().multiply_transposed(point_.y, costs_);
+    }
+  }
+  if (!(misfit.seen <= kRounding * scale)) return pin_priced();
   Outcome outcome = Outcome::held;
   for (Index k = 0; k < form_.pairs(); ++k) {
     if (dual_at(k) >= -4 * kEpsilon * scale) continue;
