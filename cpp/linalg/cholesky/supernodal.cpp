@@ -158,6 +158,12 @@ bool SupernodalPanels::await(Index panel, Poller* poller) const {
   return !stopped_.load(std::memory_order_relaxed);
 }
 
+// A pivot keeps its sign, so all that columns of that sign take from it is less than what the
+// diagonal and the other columns have given, and need not add to its magnitude.
+bool SupernodalPanels::have_one_sign(Index source, Index target) const {
+  return signs_[source] * signs_[target] > 0;
+}
+
 bool SupernodalPanels::factor_panel(Index index, PanelWorkspace& workspace, Pivots& pivots,
                                     Poller* poller) {
   const Panel& panel = layout_.panels[index];
@@ -169,7 +175,7 @@ bool SupernodalPanels::factor_panel(Index index, PanelWorkspace& workspace, Pivo
     const bool is_block = update.source >= panels;
     if (source.width == 0) continue;
     if (pool_ && (is_block ? stopped_.load() : !await(update.source, poller))) return false;
-    if (is_block || !pivots.definite) {
+    if (is_block || (!pivots.definite && !have_one_sign(update.source, index))) {
       add_magnitudes(source, update.begin, update.end, pivots.magnitude.data());
     }
     if (is_block && single_precision_) {
@@ -213,6 +219,12 @@ void SupernodalPanels::factor_in_parallel(Pivots& pivots, Poller& poller) {
 
 void SupernodalPanels::factor(Pivots& pivots, bool single_precision, Poller& poller) {
   single_precision_ = single_precision;
+  if (!pivots.definite && signs_.empty()) {
+    for (const Panel& panel : layout_.panels) {
+      const auto first = pivots.sign.begin() + panel.first, last = first + panel.width;
+      signs_.push_back(std::count(first, last, *first) == panel.width ? *first : 0);
+    }
+  }
   for (Index block = 0; block < length(blocks_.sources()); ++block) {
     sources_[length(layout_.panels) + block].width = blocks_.active_width(block);
   }

@@ -45,6 +45,7 @@ class SupernodalPanels {
   void plan_tasks(const Vector& flops, int threads);
   // Only the calling thread has a pacer. These return false if the factorisation was stopped.
   bool factor_panel(Index index, PanelWorkspace& workspace, Pivots& pivots, Poller* poller);
+  bool have_one_sign(Index source, Index target) const;
   bool await(Index panel, Poller* poller) const;
   void factor_in_parallel(Pivots& pivots, Poller& poller);
 
@@ -54,6 +55,8 @@ class SupernodalPanels {
   // The lower part of each panel, then the blocks.
   std::vector<Source> sources_;
   Vector scale_;
+  // Of the pivots of each panel, or 0 if they differ.
+  Vector signs_;
   std::vector<Count> update_start_;
   std::vector<Update> updates_;
   double flops_ = 0;

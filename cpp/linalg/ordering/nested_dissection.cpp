@@ -12,7 +12,7 @@ namespace {
 class Dissection {
  public:
   Dissection(const Graph& graph, double most_flops, Poller& poller)
-      : stage(graph.size(), 0),
+      : level(graph.size(), 0),
         graph_(graph),
         flops_left_(most_flops),
         poller_(poller),
@@ -27,13 +27,13 @@ class Dissection {
     for (Index k = 0; k < length(nodes); ++k) parts[side[k]].push_back(nodes[k]);
     // A piece with no proper separator is left whole, unless it is the graph itself.
     if (parts[0].empty() || parts[1].empty()) return levels < kDissectionLevels;
-    for (const Index node : parts[kSeparator]) stage[node] = 1;
+    for (const Index node : parts[kSeparator]) level[node] = levels;
     const double size = length(parts[kSeparator]);
     flops_left_ -= size * size * size / 3;
     return flops_left_ > 0 && cut(parts[0], levels - 1) && cut(parts[1], levels - 1);
   }
 
-  IndexVector stage;
+  IndexVector level;
 
  private:
   IndexVector separate(const IndexVector& nodes) {
@@ -72,7 +72,7 @@ IndexVector dissect(const Graph& graph, const IndexVector& last, double most_flo
   }
   Dissection dissection(graph, most_flops, poller);
   if (!dissection.cut(nodes, kDissectionLevels)) return {};
-  return std::move(dissection.stage);
+  return std::move(dissection.level);
 }
 
 }  // namespace powerlp::linalg

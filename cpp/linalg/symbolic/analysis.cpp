@@ -76,6 +76,7 @@ class Analyser {
   Analysis dense_plan(Index longest) const;
   void offer(Analysis analysis);
   bool consider(Index longest, double most_entries);
+  void reconsider(Index longest);
   void choose_matrix();
 
   const SparseMatrix& a_;
@@ -83,6 +84,8 @@ class Analyser {
   Poller& poller_;
   IndexVector columns_of_length_;
   std::unique_ptr<Analysis> best_;
+  // The entries that the first candidate's graph has passed.
+  double passed_limit_ = -kInfinity;
 };
 
 double Analyser::assembly_cycles(Index longest) const {
@@ -180,6 +183,11 @@ bool Analyser::consider(Index longest, double most_entries) {
   return true;
 }
 
+// Keeping fewer columns seldom shrinks a graph, so one that was too large is not formed again.
+void Analyser::reconsider(Index longest) {
+  if (const double limit = entries_worth_forming(); limit > passed_limit_) consider(longest, limit);
+}
+
 // The augmented system wins only where its graph is much the smaller, so the sizes of the graphs
 // say what to order first. Others are ordered only while the iterations look dear next to that.
 void Analyser::choose_matrix() {
@@ -187,14 +195,8 @@ void Analyser::choose_matrix() {
   const double augmented_entries = 2.0 * a_.entries();
   const bool distinct = std::min(reduced, longest_column()) > kAugmentedColumn;
   const double first_limit = distinct ? kAugmentedFirst * augmented_entries : kInfinity;
-  // Keeping fewer columns seldom shrinks a graph, so one that was too large is not formed again.
-  double passed_limit = -kInfinity;
-  const auto reconsider = [&](Index longest) {
-    if (const double limit = entries_worth_forming(); limit > passed_limit)
-      consider(longest, limit);
-  };
   if (!consider(reduced, first_limit)) {
-    passed_limit = first_limit;
+    passed_limit_ = first_limit;
     consider(kAugmentedColumn, kInfinity);
     reconsider(reduced);
   } else if (distinct) {
@@ -240,15 +242,22 @@ void consider_dissection(Analysis& analysis, Poller& poller) {
   if (kIterations * flops / kFlopsPerCycle < kDissectionPayback * dissection_cycles(analysis))
     return;
   const IndexVector last = nodes_to_postpone(analysis.graph, analysis.postponed);
-  const IndexVector stage = dissect(analysis.graph, last, kSeparatorShare * flops, poller);
-  if (stage.empty()) return;
-  EliminationTree tree = build_tree(
-      analysis.graph, order_by_minimum_fill(analysis.graph, last, stage, poller), poller);
-  const double gain = tree_cycles(analysis.tree) - tree_cycles(tree);
-  if (gain <= 0) return;
-  analysis.tree = std::move(tree);
-  analysis.cycles -= gain;
-  analysis.ordering = "nested dissection";
+  const IndexVector level = dissect(analysis.graph, last, kSeparatorShare * flops, poller);
+  if (level.empty()) return;
+  // The separators share one stage, since minimum fill orders them better than their nesting does.
+  // Poor ones further down can spoil a good first one, which then gets a try by itself.
+  for (const Index lowest : {1, kDissectionLevels}) {
+    IndexVector stage(level.size());
+    for (Index node = 0; node < length(level); ++node) stage[node] = level[node] >= lowest ? 1 : 0;
+    EliminationTree tree = build_tree(
+        analysis.graph, order_by_minimum_fill(analysis.graph, last, stage, poller), poller);
+    const double gain = tree_cycles(analysis.tree) - tree_cycles(tree);
+    if (gain <= 0) continue;
+    analysis.tree = std::move(tree);
+    analysis.cycles -= gain;
+    analysis.ordering = "nested dissection";
+    return;
+  }
 }
 
 }  // namespace powerlp::linalg
