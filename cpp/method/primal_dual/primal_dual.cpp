@@ -29,8 +29,9 @@ constexpr double kCorrectorPayback = 0.3;
 // keeps.
 constexpr double kShortest = 0.9, kLongest = 0.99999, kKeptProduct = 0.05;
 // Steps are clipped while the gap is above this. Later the factor may be too poor to remove the
-// miss.
-constexpr double kClippingGap = 1e-2;
+// miss, a risk that pays only in a run that has proved slow, by taking so many steps.
+constexpr double kClippingGap = 1e-2, kSlowClippingGap = 1e-5;
+constexpr Count kSlowRun = 14;
 
 int correctors_worth(const FactorSummary& summary) {
   const double doublings = std::log2(summary.factor_to_solve_cost / kCorrectorCost);
@@ -142,7 +143,8 @@ BothSides PrimalDual::steps_to_boundary() const {
 void PrimalDual::take_step() {
   steps_ = steps_to_boundary();
   Stride primal{steps_.primal}, dual{steps_.dual};
-  if (may_clip_ && kkt_.is_accurate() && residuals_.errors.gap > kClippingGap) {
+  const double least_gap = ++steps_taken_ > kSlowRun ? kSlowClippingGap : kClippingGap;
+  if (may_clip_ && kkt_.is_accurate() && residuals_.errors.gap > least_gap) {
     if (is_worth_lengthening(primal)) lengthen(primal, direction_.falls(StepSide::primal));
     if (is_worth_lengthening(dual)) lengthen(dual, direction_.falls(StepSide::dual));
   }

@@ -36,6 +36,7 @@ class PrimalDual final : public Stepper {
   NewtonDirection direction_;
   BothSides steps_;
   double mu_ = 0;
+  Count steps_taken_ = 0;
   int correctors_;
   bool may_clip_, refits_y_;
 };
