@@ -125,3 +125,11 @@ def test_their_duals_are_proved_unbounded(infeasible):
         result = powerlp.solve(dual)
         assert result.status in ("unbounded", allowed.get(name)), name
         assert check.is_proved(dual, result), name
+
+
+@pytest.mark.parametrize("name", ["netlib/stocfor3", "large/map10", "large/snp-02-004-104"])
+def test_the_finish_holds_where_the_last_factor_has_lost_the_light_columns(models, name):
+    problem = powerlp.read(models / f"{name}.mps.gz")
+    result = powerlp.solve(problem)
+    assert result.history[-1].kind == "finish"
+    assert result.exact and check.is_proved(problem, result)
