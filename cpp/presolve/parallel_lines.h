@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "base/poller.h"
 #include "base/prefetch.h"
 #include "presolve/dynamic_matrix.h"
 
@@ -17,7 +18,7 @@ class ParallelLines {
   // entries and is `ratio` times an earlier one. The visit may remove either line, and put a
   // parallel one in the place of `earlier`, but must leave the entries of later lines alone.
   template <typename LineOf, typename Visit>
-  void find(Index count, Index shortest, const LineOf& line_of, Visit visit) {
+  void find(Index count, Index shortest, const LineOf& line_of, Poller& poller, Visit visit) {
     // The table is too large for the caches, so its slots are asked for a batch ahead.
     constexpr Index kBatch = 32;
     std::array<std::pair<Index, std::uint64_t>, kBatch> batch;
@@ -25,6 +26,7 @@ class ParallelLines {
       Index size = 0;
       for (; next < count && size < kBatch; ++next) {
         if (line_of(next).size() < shortest) continue;
+        poller.advance(line_of(next).size());
         batch[size] = {next, hash(line_of(next))};
         prefetch(&table_[batch[size++].second & (table_.size() - 1)]);
       }

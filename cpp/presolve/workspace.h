@@ -150,6 +150,7 @@ class Workspace {
     spent_ += work + 1;
     poller_.advance(work + 1);
   }
+  Poller& poller() { return poller_; }
   // Rules whose cost is not bounded by what they remove stop when this turns false.
   bool has_budget() const { return spent_ < budget_; }
 

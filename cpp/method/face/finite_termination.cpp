@@ -40,7 +40,8 @@ double unclear_share(const Vector& rating) {
   return static_cast<double>(unclear) / std::max(length(rating), 1);
 }
 
-FiniteTermination::FiniteTermination(const Form& form, KktSolver& kkt, const Iterate& from, bool may_refactor)
+FiniteTermination::FiniteTermination(const Form& form, KktSolver& kkt, const Iterate& from,
+                                     bool may_refactor)
     : form_(form), kkt_(kkt), from_(from), may_refactor_(may_refactor) {}
 
 // The projections' scratch and the point's pairs are never in memory together.

@@ -14,8 +14,7 @@ constexpr double kStep = 0.998, kWeightGain = 0.7;
 constexpr double kUncertainShare = 0.5;
 
 double nearest(double value, double lower, double upper) {
-  const double raised = value > lower ? value : lower;
-  return raised < upper ? raised : upper;
+  return lesser(greater(value, lower), upper);
 }
 
 double distance(const Vector& a, const Vector& b) {

@@ -22,30 +22,37 @@ struct NewtonDirection::View {
   }
 };
 
-// What the choice of a step needs to know of a direction.
-class NewtonDirection::Survey {
- public:
-  template <typename Pair>
-  void add(Index lane, Pair pair, double product, double slack_rate, double dual_rate) {
-    primal_.add(lane, -slack_rate, pair);
-    dual_.add(lane, -dual_rate, pair);
-    by_primal_.add(lane, product * slack_rate);
-    by_dual_.add(lane, product * dual_rate);
-    by_both_.add(lane, product * slack_rate * dual_rate);
-  }
+// One pass that learns what the choice of a step needs to know of the direction. It first calls
+// prepare(column), and rates(pair) then gives dv / v and dz / z.
+template <typename Prepare, typename Rates>
+void NewtonDirection::survey(Prepare prepare, Rates rates) {
+  LaneArgMax primal, dual;
+  LaneSum by_primal, by_dual, by_both;
+  sweep(form_, [&, prepare, rates, v = point_.slack.data(), z = point_.dual.data()](auto column) {
+    prepare(column.index);
+    column.for_each_pair([&](auto pair) {
+      const double product = v[pair.index] * z[pair.index];
+      const BothSides rate = rates(pair);
+      primal.add(column.lane, -rate.primal, pair);
+      dual.add(column.lane, -rate.dual, pair);
+      by_primal.add(column.lane, product * rate.primal);
+      by_dual.add(column.lane, product * rate.dual);
+      by_both.add(column.lane, product * rate.primal * rate.dual);
+    });
+  });
+  std::tie(primal_.pair, primal_.fall) = primal.value(form_);
+  std::tie(dual_.pair, dual_.fall) = dual.value(form_);
+  by_primal_ = by_primal.value();
+  by_dual_ = by_dual.value();
+  by_both_ = by_both.value();
+}
 
-  void report_to(NewtonDirection& direction) const {
-    std::tie(direction.primal_.pair, direction.primal_.fall) = primal_.value(direction.form_);
-    std::tie(direction.dual_.pair, direction.dual_.fall) = dual_.value(direction.form_);
-    direction.by_primal_ = by_primal_.value();
-    direction.by_dual_ = by_dual_.value();
-    direction.by_both_ = by_both_.value();
-  }
-
- private:
-  LaneArgMax primal_, dual_;
-  LaneSum by_primal_, by_dual_, by_both_;
-};
+// Solves for the right side in dx, and surveys the result.
+template <typename Rates>
+void NewtonDirection::solve(Rates rates) {
+  kkt_.solve(move_.dx, residuals_.rows, move_);
+  survey([](Index /*column*/) {}, rates);
+}
 
 NewtonDirection::View NewtonDirection::view() {
   return {point_.slack.data(),      point_.dual.data(), residuals_.columns.data(),
@@ -95,16 +102,10 @@ void NewtonDirection::predict() {
     });
     at.dx[column.index] = sum;
   });
-  kkt_.solve(move_.dx, residuals_.rows, move_);
-  Survey survey;
-  sweep(form_, [at, &survey](auto column) {
-    column.for_each_pair([&](auto pair) {
-      const Index k = pair.index;
-      const double rate = at.dv(pair) / at.v[k];
-      survey.add(column.lane, pair, at.v[k] * at.z[k], rate, -1 - rate);
-    });
+  solve([at](auto pair) {
+    const double rate = at.dv(pair) / at.v[pair.index];
+    return BothSides{rate, -1 - rate};
   });
-  survey.report_to(*this);
 }
 
 // Until the solve is done, dz holds V^-1 r_c.
@@ -121,17 +122,12 @@ void NewtonDirection::correct(double target, double trust) {
     });
     at.dx[column.index] = sum;
   });
-  kkt_.solve(move_.dx, residuals_.rows, move_);
-  Survey survey;
-  sweep(form_, [at, &survey](auto column) {
-    column.for_each_pair([&](auto pair) {
-      const Index k = pair.index;
-      const double v = at.v[k], z = at.z[k], rate = at.dv(pair) / v, dz = at.dz[k] - z * rate;
-      at.dz[k] = dz;
-      survey.add(column.lane, pair, v * z, rate, dz / z);
-    });
+  solve([at](auto pair) {
+    const Index k = pair.index;
+    const double z = at.z[k], rate = at.dv(pair) / at.v[k], dz = at.dz[k] - z * rate;
+    at.dz[k] = dz;
+    return BothSides{rate, dz / z};
   });
-  survey.report_to(*this);
 }
 
 std::pair<NewtonDirection::Falls, NewtonDirection::Falls> NewtonDirection::find_centering(
@@ -175,19 +171,16 @@ std::pair<NewtonDirection::Falls, NewtonDirection::Falls> NewtonDirection::find_
 
 void NewtonDirection::add_correction(BothSides weights) {
   add_scaled(move_.dy, weights.dual, correction_.dy);
-  Survey survey;
-  sweep(form_, [at = view(), weights, &survey](auto column) {
-    const double extra = at.correction[column.index];
-    at.dx[column.index] += weights.primal * extra;
-    column.for_each_pair([&](auto pair) {
-      const Index k = pair.index;
-      const double v = at.v[k], z = at.z[k], inverse = 1 / v, rate = at.dv(pair) * inverse;
-      const double dz = at.dz[k] + weights.dual * (at.pull[k] - z * inverse * pair.kSign * extra);
-      at.dz[k] = dz;
-      survey.add(column.lane, pair, v * z, rate, dz / z);
-    });
+  const View at = view();
+  const auto add_to_dx = [at, weights](Index j) { at.dx[j] += weights.primal * at.correction[j]; };
+  survey(add_to_dx, [at, weights](auto pair) {
+    const Index k = pair.index;
+    const double z = at.z[k], inverse = 1 / at.v[k], rate = at.dv(pair) * inverse;
+    const double extra = at.correction[pair.column];
+    const double dz = at.dz[k] + weights.dual * (at.pull[k] - z * inverse * pair.kSign * extra);
+    at.dz[k] = dz;
+    return BothSides{rate, dz / z};
   });
-  survey.report_to(*this);
 }
 
 void NewtonDirection::refine() {

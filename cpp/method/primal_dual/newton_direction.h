@@ -88,9 +88,12 @@ class NewtonDirection {
 
  private:
   struct View;
-  class Survey;
 
   View view();
+  template <typename Prepare, typename Rates>
+  void survey(Prepare prepare, Rates rates);
+  template <typename Rates>
+  void solve(Rates rates);
 
   const Form& form_;
   KktSolver& kkt_;

@@ -159,10 +159,10 @@ class Refiner {
 
  private:
   bool start(const RoughColours& rough) {
-    for (Index j = 0; j < a_.cols(); ++j) cols_.touch(j, hash_column_data(model_, j) + rough.cols[j]);
+    for (Index j = 0; j < a_.cols(); ++j)
+      cols_.touch(j, hash_column_data(model_, j) + rough.cols[j]);
     if (!cols_.split()) return false;
-    for (Index i = 0; i < a_.rows; ++i)
-      rows_.touch(i, hash_row_data(model_, i) + rough.rows[i]);
+    for (Index i = 0; i < a_.rows; ++i) rows_.touch(i, hash_row_data(model_, i) + rough.rows[i]);
     for (Index j = 0; j < a_.cols(); ++j) announce(a_, j, cols_, rows_);
     return rows_.split();
   }

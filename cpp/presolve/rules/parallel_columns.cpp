@@ -91,9 +91,10 @@ Index reduce_parallel_columns(Workspace& work) {
   const auto line_of = [&work](Index col) { return work.matrix.col(col); };
   Index reductions = 0;
   work.spend(Count{work.matrix.entries()} + work.cols_left());
-  lines.find(length(work.cols), 1, line_of, [&](Index& first, Index col, double ratio) {
-    if (reduce_pair(work, first, col, ratio)) ++reductions;
-  });
+  lines.find(length(work.cols), 1, line_of, work.poller(),
+             [&](Index& first, Index col, double ratio) {
+               if (reduce_pair(work, first, col, ratio)) ++reductions;
+             });
   return reductions;
 }
 

@@ -32,14 +32,15 @@ Index reduce_parallel_rows(Workspace& work) {
   const auto line_of = [&work](Index row) { return work.matrix.row(row); };
   Index reductions = 0;
   work.spend(Count{work.matrix.entries()} + work.rows_left());
-  lines.find(length(work.rows), 2, line_of, [&](Index kept, Index row, double ratio) {
-    const Row& removed = work.rows[row];
-    const Tightened ends =
-        work.tighten_row(kept, removed.bounds.over(ratio), removed.magnitude / std::abs(ratio));
-    if (ends.lower || ends.upper) work.undo->push(ParallelRow{kept, row, ratio, ends});
-    work.remove_row(row);
-    ++reductions;
-  });
+  lines.find(
+      length(work.rows), 2, line_of, work.poller(), [&](Index kept, Index row, double ratio) {
+        const Row& removed = work.rows[row];
+        const Tightened ends =
+            work.tighten_row(kept, removed.bounds.over(ratio), removed.magnitude / std::abs(ratio));
+        if (ends.lower || ends.upper) work.undo->push(ParallelRow{kept, row, ratio, ends});
+        work.remove_row(row);
+        ++reductions;
+      });
   return reductions;
 }
 
