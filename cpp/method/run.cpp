@@ -138,12 +138,15 @@ class Loop {
     if (!(error < kEarlyFinish * policy_.finish_below)) return false;
     const Vector& rating = stepper_.rate_slacks();
     const bool is_early = waits || error >= policy_.finish_below;
-    if (unclear_share(rating) > (is_early ? kEarlyUnclear : policy_.most_unclear)) return false;
+    const double unclear = unclear_share(rating);
+    if (unclear > (is_early ? kEarlyUnclear : policy_.most_unclear)) return false;
     FiniteTermination finish(form_, kkt_, stepper_.point(), !stepper_.keeps_factor());
     finish.guess_face(rating);
     release();
     if (!finish.attempt()) return false;
-    if (checker_.offer(finish.point(), true) == Grade::wrong) return false;
+    // A step more may clear the guess, and make the answer exact.
+    const Grade needed = is_early && unclear > 0 ? Grade::exact : Grade::optimal;
+    if (checker_.offer(finish.point(), true) < needed) return false;
     if (policy_.center_power && !finish.is_strict()) return false;
     Iteration record;
     record.kind = "finish";

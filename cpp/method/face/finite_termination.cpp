@@ -186,10 +186,9 @@ FiniteTermination::Outcome FiniteTermination::project_primal(double scale) {
   exact_row_residuals();
   const double error = kkt_.restore(rows_, move_, {kTargetError * scale, kSteps, kPatience});
   add_scaled(point_.x, 1, move_.dx);
-  if (!(error <= kRounding * std::max(scale, max_norm(form_.b)))) {
-    const bool is_helped = error < max_norm(rows_) && refactor(error / scale);
-    return is_helped ? project_primal(scale) : release_needed();
-  }
+  if (error > kRounding * scale && error < max_norm(rows_) && refactor(error / scale))
+    return project_primal(scale);
+  if (!(error <= kRounding * std::max(scale, max_norm(form_.b)))) return release_needed();
   Outcome outcome = Outcome::held;
   for (Index k = 0; k < form_.pairs(); ++k) {
     const Index j = form_.column_of(k);
