@@ -74,7 +74,7 @@ PositionMap map_outer_products(const Layout& layout, const Runs& runs, const Ind
   const Occurrences occurrences = sort_by_row(layout.size(), runs, rows, poller);
   require_memory("the map of the factor",
                  static_cast<double>(occurrences.map_size) * sizeof(Position));
-  PositionMap map(occurrences.map_size);
+  PositionMap map(occurrences.map_size + kPositionsAhead);
   List<Position> of_row(layout.size(), 0);
   // Each pair is written from both of its rows, to spare a test. The earlier row is the pair's
   // column in the lower triangle, so going backwards leaves the right position.

@@ -1,11 +1,14 @@
 #pragma once
 
+#include "base/prefetch.h"
 #include "linalg/symbolic/layout.h"
 
 namespace powerlp::linalg {
 
 using Position = std::uint32_t;
 using PositionMap = List<Position>;
+// A map ends with so many zeros, for loops that fetch their places ahead of time.
+inline constexpr Index kPositionsAhead = 96;
 
 // Where the outer product of each column of `runs` lies in the factor: for a column with entries
 // 0, 1, 2, the positions of the pairs 00, 10, 11, 20, 21, 22. `rows` holds the row of the factor
@@ -19,7 +22,10 @@ inline const Position* add_outer_product(Length count, const double* left, const
                                          const Position* map, double* values) {
   for (Index a = 0; a < count; ++a) {
     const double factor = left[a];
-    for (Index b = 0; b <= a; ++b) values[map[b]] += factor * right[b];
+    for (Index b = 0; b <= a; ++b) {
+      prefetch(values + map[b + kPositionsAhead]);
+      values[map[b]] += factor * right[b];
+    }
     map += a + 1;
   }
   return map;
