@@ -2,23 +2,15 @@
 
 #include <numeric>
 
+#include "base/hashing.h"
+
 namespace powerlp::linalg {
 namespace {
 
 constexpr Index kEmpty = -1;
 
-Word scramble(Word value) {
-  constexpr Word kGoldenRatio = 0x9E3779B97F4A7C15;
-  value = (value ^ (value >> 32U)) * kGoldenRatio;
-  return value ^ (value >> 29U);
-}
-
-// A power of two that leaves a hash table at most a quarter full.
-Index table_size(Index entries) {
-  Index size = 4;
-  while (size < 4 * entries) size *= 2;
-  return size;
-}
+// A table that is at most a quarter full keeps the probes short.
+std::size_t slots_for(Index keys) { return table_size(std::size_t{2} * keys); }
 
 }  // namespace
 
@@ -33,8 +25,8 @@ BitGraph::BitGraph(IndexVector stage, Poller& poller)
       queue_(std::move(stage)),
       parts_(words_ + 1),
       clique_(nodes_.size()),
-      table_(table_size(length(nodes_))) {
-  for (Index word = 0; word < words_; ++word) keys_[word] = scramble(scramble(word + 1)) | 1U;
+      table_(slots_for(length(nodes_))) {
+  for (Index word = 0; word < words_; ++word) keys_[word] = scramble(word + 1) | 1U;
   for (Index node = 0; node < length(nodes_); ++node) {
     nodes_[node].next_member = node;
     alive_[word_of(node)] |= bit_of(node);
@@ -135,7 +127,7 @@ bool BitGraph::are_twins(Index a, Index b) {
 
 // Leaves only principal nodes in the clique.
 void BitGraph::merge_twins() {
-  const Word slots = table_size(clique_size_);
+  const Word slots = slots_for(clique_size_);
   std::fill_n(table_.begin(), slots, kEmpty);
   Index size = 0;
   for (Index place = 0; place < clique_size_; ++place) {

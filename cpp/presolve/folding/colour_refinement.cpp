@@ -178,7 +178,8 @@ class Refiner {
   void announce_rows() {
     if (length(rows_.recoloured()) > kManyRows * a_.rows) return read_columns();
     if (!transposed_) transposed_ = transpose(a_);
-    for (const Index row : rows_.recoloured()) announce(*transposed_, row, rows_, cols_);
+    const SparseMatrix& by_rows = *transposed_;
+    for (const Index row : rows_.recoloured()) announce(by_rows, row, rows_, cols_);
   }
 
   // As if every row were announced.
