@@ -12,8 +12,8 @@ namespace {
 
 // A run that stalls within this factor of the tolerance still counts if the user's model agrees.
 constexpr double kNearlyConverged = 100;
-// So far above its threshold, the finish is tried only if at most this share of the guess of the
-// face is unclear.
+// So far above its threshold, the finish is tried only if the guess of the face is clear. Where the
+// factor is dear, a try costs less than the step that it may save, and this share may be unclear.
 constexpr double kEarlyFinish = 1e4, kEarlyUnclear = 1e-3;
 constexpr double kShortStep = 0.25;
 // After so many refusals with the products under this share of the tolerance, only rounding can be
@@ -139,7 +139,8 @@ class Loop {
     const Vector& rating = stepper_.rate_slacks();
     const bool is_early = waits || error >= policy_.finish_below;
     const double unclear = unclear_share(rating);
-    if (unclear > (is_early ? kEarlyUnclear : policy_.most_unclear)) return false;
+    const double early_unclear = kkt_.has_dear_factor() ? kEarlyUnclear : 0;
+    if (unclear > (is_early ? early_unclear : policy_.most_unclear)) return false;
     FiniteTermination finish(form_, kkt_, stepper_.point(), !stepper_.keeps_factor());
     finish.guess_face(rating);
     release();

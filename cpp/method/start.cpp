@@ -13,9 +13,7 @@ constexpr double kFarFromTypical = 1e4;
 constexpr double kLeastPush = 1e-2;
 // The start is a guess, so its factor may be approximate.
 constexpr double kDualRegularization = 1e-8, kDropTolerance = 1e-3;
-// Beyond this many flops for each row, column and entry, a few steps of conjugate gradients stand
-// in for that factor.
-constexpr double kDearFlops = 800;
+// If it is dear, so many steps of conjugate gradients stand in for it.
 constexpr int kGradientSteps = 10;
 // What is left of a vanished value when a run ends.
 constexpr double kNoise = 1e-8;
@@ -52,7 +50,7 @@ void solve_iteratively(const Form& form, const KktSystem& system, const Vector& 
 }
 
 void least_squares_point(const Form& form, KktSolver& kkt, Iterate& point) {
-  const bool is_dear = kkt.system().summary().flops > kDearFlops * form.items();
+  const bool is_dear = kkt.has_dear_factor();
   if (!is_dear) {
     fill(kkt.weight(), 1);
     kkt.factor(kDualRegularization, kDropTolerance);

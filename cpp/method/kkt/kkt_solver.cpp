@@ -5,6 +5,8 @@
 namespace powerlp {
 namespace {
 
+// A factor is dear beyond this many flops for each row, column and entry.
+constexpr double kDearFlops = 800;
 constexpr double kLongestSearch = 1e4;
 
 }  // namespace
@@ -31,6 +33,10 @@ void KktSolver::reserve_scratch() {
 
 void KktSolver::release_scratch() {
   for (Move* move : {&trial_, &search_, &correction_}) *move = Move();
+}
+
+bool KktSolver::has_dear_factor() const {
+  return system_.summary().flops > kDearFlops * form_.items();
 }
 
 void KktSolver::factor(double regularization, double drop_tolerance) {

@@ -57,6 +57,8 @@ class KktSolver {
   KktSolver(const Form& form, KktSystem& system, Poller& poller, const Note& note);
 
   KktSystem& system() { return system_; }
+  // Whether a factorisation costs far more than the passes over the model that go with it.
+  bool has_dear_factor() const;
   // Zeros, for a solve with no g.
   const Vector& no_g() const { return no_g_; }
 
