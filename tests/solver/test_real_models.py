@@ -97,6 +97,14 @@ def test_barrier_steps_keep_lowering_mu(netlib):
         assert run.solved and run.steps <= 30, seed
 
 
+def test_the_papers_steps_remove_even_a_drift_of_rounding_errors(netlib):
+    problem, objective = netlib["forplan"]
+    rule = {"r": 2, "step": "three-step", "acceleration": "practical"}
+    for seed in range(60):
+        posed = transforms.shuffle(problem, np.random.default_rng(seed), 100).problem
+        assert power.run(posed, float(objective), max_iter=400, **rule).solved, seed
+
+
 @pytest.mark.parametrize("shuffled", [False, True])
 @pytest.mark.parametrize(
     ("r", "acceleration", "steps"), [(2, "practical", 32), (4, "practical", 46), (2, "paper", 48)]

@@ -8,9 +8,9 @@
 namespace powerlp {
 namespace {
 
-// A point is feasible if the move to A x = b has a blocking rate under the first number, or if its
-// relative residual is under the second. It stops being so at the third.
-constexpr double kFeasibleRate = 1e-2, kRounding = 1e-14, kDrift = 1e-8;
+// A point is feasible if the move to A x = b has a blocking rate under the first number. It stops
+// being so at a relative residual of the second.
+constexpr double kFeasibleRate = 1e-2, kDrift = 1e-8;
 // An opening step asks for all of the residual if that rate is under this, else for this share.
 constexpr double kEasyRate = 0.7, kRestoredShare = 0.99;
 // Until the implicit equalities are fixed, their duals grow as the gap over the residual. So the
@@ -114,15 +114,10 @@ void PowerMethod::measure_rows_exactly() {
 }
 
 // Returns the relative error that the move leaves, as it does if the equations contradict each
-// other.
+// other. Even a residual of a few rounding errors is moved against: left until the slacks have
+// shrunk, it may be more than they can remove.
 double PowerMethod::find_restoration() {
-  if (settings_.verbatim) {
-    measure_rows_exactly();
-  } else if (residuals_.errors.primal < kRounding) {
-    fill(restoration_.move.dx, 0);
-    projection_.complete(restoration_);
-    return 0;
-  }
+  if (settings_.verbatim) measure_rows_exactly();
   projection_.solve(no_costs_, residuals_.rows, restoration_);
   const double target = kMissShare * max_norm(residuals_.rows);
   return projection_.refine(residuals_.rows, target, restoration_) / residuals_.primal_scale;
