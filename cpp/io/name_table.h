@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/hashing.h"
 #include "base/prefetch.h"
 #include "base/types.h"
 
@@ -29,7 +30,7 @@ class NameTable {
       while (at + 1 < text.size() && text[at] == ' ') ++at;
       for (end = at; end < text.size() && text[end] > ' ';) ++end;
       if (text[at] < 'A') continue;
-      prefetch(&slots_[scatter(slot_for(text.substr(at, end - at)).key) & (slots_.size() - 1)]);
+      prefetch(&slots_[scramble(slot_for(text.substr(at, end - at)).key) & (slots_.size() - 1)]);
     }
   }
 
@@ -63,17 +64,10 @@ class NameTable {
     return {key, static_cast<std::uint32_t>(name.size()), kAbsent};
   }
 
-  // Names differ in few bits, which two rounds of multiplying and folding spread over all.
-  static std::size_t scatter(std::uint64_t key) {
-    constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
-    for (int round = 0; round < 2; ++round) key = (key ^ (key >> 32U)) * kGoldenRatio;
-    return static_cast<std::size_t>(key >> 32U);
-  }
-
   // The slot that holds the name, or the empty one where it belongs.
   std::size_t place(std::string_view name, const Slot& wanted) const {
     const std::size_t mask = slots_.size() - 1;
-    for (std::size_t at = scatter(wanted.key) & mask;; at = (at + 1) & mask) {
+    for (std::size_t at = scramble(wanted.key) & mask;; at = (at + 1) & mask) {
       const Slot& slot = slots_[at];
       if (slot.index == kAbsent) return at;
       if (slot.key != wanted.key || slot.size != wanted.size) continue;
@@ -86,7 +80,7 @@ class NameTable {
     const std::size_t mask = slots_.size() - 1;
     for (const Slot& slot : old) {
       if (slot.index == kAbsent) continue;
-      std::size_t at = scatter(slot.key) & mask;
+      std::size_t at = scramble(slot.key) & mask;
       while (slots_[at].index != kAbsent) at = (at + 1) & mask;
       slots_[at] = slot;
     }

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "base/hashing.h"
 #include "base/vectors.h"
 
 namespace powerlp::simplex {
@@ -375,9 +376,8 @@ double State::worst_dual_infeasibility() const {
 
 // Multiplicative hashing with a shift between two rounds.
 double State::random(Index j) const {
-  constexpr std::uint64_t kGolden = 0x9e3779b97f4a7c15;
-  std::uint64_t bits = (static_cast<std::uint64_t>(pivots) * lp.variables() + j + 1) * kGolden;
-  bits = (bits ^ (bits >> 32U)) * kGolden;
+  std::uint64_t bits = (static_cast<std::uint64_t>(pivots) * lp.variables() + j + 1) * kSpreader;
+  bits = (bits ^ (bits >> 32U)) * kSpreader;
   return 1 + static_cast<double>(static_cast<std::int64_t>(bits >> 11U)) * 0x1p-53;
 }
 
